@@ -1,0 +1,182 @@
+"""The shapes in which a chip is described."""
+
+import enum
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Field:
+    """Some bits of a register. `values[code]` is what a code means; None is an undefined code."""
+
+    name: str
+    lsb: int
+    width: int
+    doc: str
+    values: tuple[float | str | None, ...] = ()
+    unit: str = ""
+    #: Never stored in the EEPROM, and 0 after power-up.
+    volatile: bool = False
+    #: Stored and read back, but the datasheet says to write 0.
+    reserved: bool = False
+
+    @property
+    def mask(self) -> int:
+        return ((1 << self.width) - 1) << self.lsb
+
+    def code(self, register_value: int) -> int:
+        return (register_value & self.mask) >> self.lsb
+
+
+@dataclass(frozen=True)
+class Register:
+    """A register. Bits outside its fields ignore writes and read 0."""
+
+    name: str
+    address: int
+    default: int
+    doc: str
+    section: str
+    fields: tuple[Field, ...]
+    #: Has a cell in the EEPROM.
+    stored: bool = False
+    readable: bool = True
+    #: The name of the chip's output that shows it, if not `<name>_code`.
+    port_name: str = ""
+
+    @property
+    def port(self) -> str:
+        return self.port_name or f"{self.name.lower()}_code"
+
+    @property
+    def mask(self) -> int:
+        return sum(part.mask for part in self.fields)
+
+    @property
+    def stored_mask(self) -> int:
+        return sum(part.mask for part in self.fields if self.stored and not part.volatile)
+
+    @property
+    def width(self) -> int:
+        return self.mask.bit_length()
+
+    def field(self, name: str) -> Field:
+        return {part.name: part for part in self.fields}[name]
+
+
+def setting(
+    name: str,
+    address: int,
+    default: int,
+    doc: str,
+    section: str,
+    values: tuple[float | str | None, ...],
+    unit: str = "",
+    *,
+    stored: bool = True,
+) -> Register:
+    """A register of one field, just wide enough for its table of values."""
+    only = Field(name, 0, (len(values) - 1).bit_length(), doc, values, unit)
+    return Register(name, address, default, doc, section, (only,), stored)
+
+
+def steps(first: float, step: float, count: int) -> tuple[float, ...]:
+    return tuple(round(first + step * code, 6) for code in range(count))
+
+
+def control_register(section: str) -> Register:
+    """The register at FFh through which both EEPROM chips save and read back."""
+    return Register(
+        "CONTROL",
+        0xFF,
+        0x00,
+        "EEPROM access",
+        section,
+        (
+            Field("RED", 0, 1, "Where reads come from", ("RAM", "EEPROM")),
+            Field("WED", 7, 1, "Save RAM to EEPROM; reads 1 until done", ("idle", "save")),
+        ),
+    )
+
+
+@dataclass(frozen=True)
+class Target:
+    """The registers behind one 7-bit bus address (8 bits for EasyScale)."""
+
+    address: int
+    registers: tuple[Register, ...]
+
+
+class Kind(enum.Enum):
+    """How an engine treats an output."""
+
+    #: Every change is reported.
+    SLOW = enum.auto()
+    #: Reported, and the engine stops, because the surroundings must answer or take note.
+    FEEDBACK = enum.auto()
+    #: An LED sink: metered inside the engine, and reported only when tracing.
+    LED = enum.auto()
+    #: A converter's clock, made by the shell and simulated only when asked for.
+    CLOCK = enum.auto()
+
+
+@dataclass(frozen=True)
+class Port:
+    name: str
+    doc: str
+    width: int = 1
+    kind: Kind = Kind.SLOW
+    #: For an LED, the outputs that together set its current while it is on.
+    codes: tuple[str, ...] = ()
+
+
+def register_ports(registers: tuple[Register, ...], *, feedback: set[str]) -> tuple[Port, ...]:
+    """One output for each register; comparators depend on those named in `feedback`."""
+    return tuple(
+        Port(
+            register.port,
+            f"Register {register.name}",
+            register.width,
+            Kind.FEEDBACK if register.name in feedback else Kind.SLOW,
+        )
+        for register in registers
+    )
+
+
+def led_ports(names: list[str], *codes: str) -> tuple[Port, ...]:
+    return tuple(Port(name, f"{name.upper()} sinks current", 1, Kind.LED, codes) for name in names)
+
+
+I2C_INPUTS = (Port("scl_i", "Level of SCL"), Port("sda_i", "Level of SDA"))
+SDA_OE = Port("sda_oe", "Pull SDA low")
+
+
+@dataclass(frozen=True, eq=False)
+class ChipSpec:
+    name: str
+    title: str
+    #: "i2c" or "easyscale".
+    bus: str
+    targets: tuple[Target, ...]
+    inputs: tuple[Port, ...]
+    outputs: tuple[Port, ...]
+    #: For each input that the chip can pull low, the output that does it.
+    open_drain: Mapping[str, str]
+    #: Build-time parameters of the RTL and the model, with their defaults.
+    parameters: Mapping[str, int] = field(default_factory=dict)
+
+    @property
+    def registers(self) -> tuple[Register, ...]:
+        return tuple(register for target in self.targets for register in target.registers)
+
+    @property
+    def stored(self) -> tuple[Register, ...]:
+        """The registers that have an EEPROM cell, in the order of the service port's index."""
+        return tuple(register for register in self.registers if register.stored)
+
+    @property
+    def leds(self) -> tuple[Port, ...]:
+        return tuple(port for port in self.outputs if port.kind is Kind.LED)
+
+    def register(self, name: str) -> Register:
+        return {register.name: register for register in self.registers}[name]

@@ -1,0 +1,1 @@
+"""Cycle-accurate models of four TI backlight chips."""

@@ -1,0 +1,1 @@
+"""The board around a chip: surroundings, bus controllers, scripts and measurements."""

@@ -1,0 +1,58 @@
+"""What a run leaves behind. The fields are the keys of the JSON result."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(slots=True)
+class Transfer:
+    """One I2C address byte, whoever it was for, and the whole bytes that followed it."""
+
+    #: Of its START.
+    time_s: float
+    address: int
+    read: bool
+    data: list[int] = field(default_factory=list)
+    #: This chip acknowledged the address.
+    acked: bool = False
+
+
+@dataclass(slots=True)
+class Frame:
+    """One EasyScale frame, whole or not."""
+
+    time_s: float
+    #: None if the frame broke off before its code was complete.
+    code: int | None
+    accepted: bool = False
+    acked: bool = False
+
+
+@dataclass(slots=True)
+class LedReading:
+    average_ma: float
+    peak_ma: float
+    duty: float
+    frequency_hz: float
+
+
+@dataclass(slots=True)
+class Measurement:
+    #: Of the start of the span.
+    time_s: float
+    duration_s: float
+    leds: dict[str, LedReading]
+    #: Volts, averaged over the span.
+    rails: dict[str, float]
+
+
+@dataclass(slots=True)
+class Finding:
+    """A broken rule, at its first occurrence."""
+
+    time_s: float
+    rule: str
+    #: The measured value, the limit and the consequence, in words.
+    message: str
+    #: Where the datasheet says so.
+    section: str = ""
+    count: int = 1
