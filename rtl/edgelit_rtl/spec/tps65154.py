@@ -24,6 +24,9 @@ STRINGS = 6
 #: The order of the bits of `rail_low`, `rail_short` and `fault`.
 RAILS = ("vcc", "avdd", "vgl", "vgh")
 
+#: What one count of a delay or soft-start register is worth, and one of RESET.
+DELAY_STEP = 5 * MS
+RESET_STEP = 1 * MS
 UNDERVOLTAGE_TIME = 50 * MS
 GROUNDED_TIME = 4 * MS
 
@@ -42,10 +45,11 @@ DIMMING_HZ = tuple(range(15_000, 23_000, 1_000))
 
 _SWITCHING = tuple(hz // 1000 for hz in SWITCHING_HZ)
 _DIMMING = tuple(hz // 1000 for hz in DIMMING_HZ)
-_LONG_DELAY = steps(0, 5, 16)
-_DELAY = steps(0, 5, 8)
+_LONG_DELAY = steps(0, DELAY_STEP // MS, 16)
+_DELAY = _LONG_DELAY[:8]
+_RESET = steps(0, RESET_STEP // MS, 16)
 _SOFT_START = (0.256, *_DELAY[1:])
-_VDET = ("UVLO", *steps(2.0, 0.1, 11), 3.0, 3.0, 3.0, 3.0)
+_VDET: tuple[float | str, ...] = ("UVLO", *steps(2.0, 0.1, 11), 3.0, 3.0, 3.0, 3.0)
 _OF_AVDD = "/8 × AVDD"
 
 CONFIG = Register(
@@ -83,7 +87,7 @@ SETTINGS = (
     setting("DLY4", 0x0D, 0x02, "Delay from VGH to gate shaping", "5.6.1.14", _DELAY, "ms"),
     setting("OVP", 0x0E, 0x03, "Backlight voltage limit", "5.6.1.15", (30, 33, 36, 39), "V"),
     setting("FDIM", 0x0F, 0x07, "Phase-shift dimming frequency", "5.6.1.16", _DIMMING, "kHz"),
-    setting("RESET", 0x10, 0x05, "Delay from VCC to RST", "5.6.1.17", steps(0, 1, 16), "ms"),
+    setting("RESET", 0x10, 0x05, "Delay from VCC to RST", "5.6.1.17", _RESET, "ms"),
     setting("VDET", 0x11, 0x00, "Supply threshold for XAO and RST", "5.6.1.18", _VDET, "V"),
     setting("DLY6", 0x12, 0x02, "Delay from VDET to XAO", "5.6.1.19", _DELAY, "ms"),
     setting("VMAX", 0x13, 0x07, "Top of VCOM", "5.6.1.20", steps(2.5, 0.1, 16), _OF_AVDD),

@@ -1,0 +1,56 @@
+"""The four chips. Their ports are in `edgelit_rtl.spec`, and their timing in docs/timing.md."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ..spec.timing import Timing
+from .logic import Logic
+from .shell import Shell
+from .tps60251 import TPS60251
+from .tps61162d import TPS61162D
+from .tps61177a import TPS61177A
+from .tps65154 import TPS65154
+
+__all__ = ["build_chip", "build_logic"]
+
+_LOGIC: dict[str, type[Logic]] = {
+    logic.spec.name: logic for logic in (TPS65154, TPS61177A, TPS61162D, TPS60251)
+}
+
+
+def build_logic(
+    name: str,
+    *,
+    timing: Timing,
+    eeprom: Mapping[str, int] | None = None,
+    service: bool = False,
+    **parameters: int,
+) -> Logic:
+    """A chip without its shell: it takes the 4 µs `tick`, and makes no converter clocks.
+
+    `eeprom` gives the cells, by register name, that differ from the factory's. `service` adds the
+    simulators' back door to them. `parameters` are those of the chip's spec.
+    """
+    logic = _LOGIC.get(name.lower())
+    if logic is None:
+        raise ValueError(f"unknown chip {name!r}; the chips are {', '.join(_LOGIC)}")
+    masks = {register.name: register.stored_mask for register in logic.spec.stored}
+    for cell, value in (eeprom or {}).items():
+        if cell not in masks or value & ~masks[cell]:
+            raise ValueError(f"the {name.upper()} has no EEPROM cell {cell} that holds {value:#x}")
+    for parameter in parameters.keys() - logic.spec.parameters.keys():
+        raise ValueError(f"the {name.upper()} has no parameter {parameter!r}")
+    options: dict[str, Any] = {**parameters, **({"eeprom": eeprom} if eeprom else {})}
+    return logic(timing=timing, service=service, **options)
+
+
+def build_chip(
+    name: str,
+    *,
+    timing: Timing,
+    eeprom: Mapping[str, int] | None = None,
+    service: bool = False,
+    **parameters: int,
+) -> Shell:
+    """A whole chip, with exactly the ports of its spec. The arguments are `build_logic`'s."""
+    return Shell(build_logic(name, timing=timing, eeprom=eeprom, service=service, **parameters))

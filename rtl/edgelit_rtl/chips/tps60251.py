@@ -1,0 +1,91 @@
+"""TPS60251: charge pump for seven LEDs in three banks."""
+
+from types import SimpleNamespace
+
+from amaranth.hdl import Cat, Module, Mux, Value
+
+from .. import cores
+from ..cores.register_file import field_of
+from ..spec import tps60251 as spec
+from ..spec.timing import Timing
+from .logic import ConverterClock, Logic, wire
+
+_DEFAULTS = spec.SPEC.parameters
+
+
+def _enabled(enable_register: Value) -> Value:
+    field = spec.ENABLE.field("DM5")
+    return enable_register[field.lsb : field.lsb + field.width].matches(spec.DM5_MAIN, spec.DM5_AUX)
+
+
+class TPS60251(Logic):
+    """With `shutdown_clears`, writing a shutdown code clears all registers; else it keeps them."""
+
+    spec = spec.SPEC
+
+    def __init__(
+        self,
+        *,
+        timing: Timing,
+        address: int = _DEFAULTS["address"],
+        shutdown_clears: int = _DEFAULTS["shutdown_clears"],
+        service: bool = False,
+    ) -> None:
+        super().__init__(timing=timing, service=service)
+        self._shutdown_clears = bool(shutdown_clears)
+        self._i2c = cores.I2CTarget(timing=timing, addresses=[address])
+        self._pointer = cores.RegisterPointer()
+        self._file = cores.RegisterFile(registers=spec.REGISTERS)
+        self._pump = cores.ChargePump()
+        self._lamps = cores.StringMonitor(count=len(spec.LEDS), ticks=None)
+
+    def converter_clocks(self) -> list[ConverterClock]:
+        outputs = {"phase1": "phase1", "phase2": "phase2"}
+        return [ConverterClock(spec.SWITCHING_HZ, self.pump_boost, 0, outputs)]
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        pins = self._synchronise_inputs(m)
+        m.d.sync += self.ready.eq(pins.vin_ok & pins.en)
+        self._registers(m)
+        self._banks(m, pins)
+        return m
+
+    def _registers(self, m: Module) -> None:
+        m.submodules.i2c = i2c = self._i2c
+        m.submodules.pointer = pointer = self._pointer
+        m.submodules.registers = registers = self._file
+        pointer.follow(m, i2c)
+        wire(m, i2c, enable=self.ready, scl_i=self.scl_i, sda_i=self.sda_i, tx_data=registers.rdata)
+        wire(m, registers, address=pointer.pointer, write=pointer.write, wdata=i2c.rx_data)
+        clear = ~self.ready
+        if self._shutdown_clears:
+            at_enable = pointer.pointer == spec.ENABLE.address
+            clear |= pointer.write & at_enable & ~_enabled(i2c.rx_data)
+        wire(m, registers, clear=clear)
+        self._show(m, i2c, "sda_oe")
+        self._show(m, registers, *(register.port for register in spec.REGISTERS))
+
+    def _banks(self, m: Module, pins: SimpleNamespace) -> None:
+        m.submodules.pump = pump = self._pump
+        wire(m, pump, enable=self.ready & pins.vin_up & _enabled(self.enable_code), tick=self.tick)
+        wire(m, pump, mode=field_of(self, spec.AUX, "MODE"))
+        wire(m, pump, headroom_low=pins.headroom_low, vin_high=pins.vin_high)
+        self._show(m, pump, "pump_en", "soft_start", pump_boost="boost")
+
+        dm5, main, aux, sub1, sub2, detects = (
+            field_of(self, spec.ENABLE, name)
+            for name in ("DM5", "ENMAIN", "ENAUX", "ENSUB1", "ENSUB2", "ENOLD")
+        )
+        switched_on = Cat(main.replicate(4), aux, sub1, sub2)
+        m.submodules.lamps = lamps = self._lamps
+        wire(m, lamps, enable=pump.up & detects, drop=pins.open_lamp & switched_on)
+        self._show(m, lamps, "live")
+
+        # As aux, DM5's lowest step is 20 %, not zero.
+        dm5_conducts = (dm5 == spec.DM5_AUX) | field_of(self, spec.AUX, "IAUX").any()
+        conducts = Cat(
+            self.main_code.any().replicate(4), dm5_conducts, self.sub_code.any().replicate(2)
+        )
+        lit = Mux(pump.enable & pump.up, switched_on & self.live & conducts, 0)
+        m.d.sync += Cat(self._leds()).eq(lit)

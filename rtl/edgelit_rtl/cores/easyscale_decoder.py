@@ -1,0 +1,170 @@
+"""TI's one-wire EasyScale interface, in its 24-bit form (TPS61162D, 8.4.1 and 8.5.1)."""
+
+from amaranth.hdl import Cat, Module, Mux, Signal, Value, signed
+from amaranth.lib import enum, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..spec import easyscale as spec
+from ..spec.timing import Timing
+from .timer import Timer, add_timer, reached
+
+#: A chip notices its enable a few cycles late, which must not shorten the detection delay.
+WAKE_CYCLES = 4
+#: Sampling three edges can take this many cycles off a bit that is exactly 2:1.
+RATIO_SLACK = 2
+
+
+class State(enum.Enum, shape=2):  # type: ignore[call-arg]
+    READY = 0
+    FRAME = 1
+    DISCARD = 2
+    ACKNOWLEDGE = 3
+
+
+class EasyScaleDecoder(wiring.Component):
+    """Detects the interface after `enable`, then takes a brightness code from each good frame.
+
+    Every limit is counted in cycles, so that traffic exactly on one is accepted at any clock phase.
+
+    Parameters
+    ----------
+    timing : Timing
+    address : int
+        8 bits.
+
+    Members
+    -------
+    enable : In(1)
+        Its rise opens the detection window. Without it the code is 511.
+    line : In(1)
+        Synchronous to the clock.
+    selected : Out(1)
+        The detection pattern was seen.
+    window_over : Out(1)
+    code : Out(9)
+        Changes in the cycle after the frame's 25th falling edge.
+    accepted : Out(1)
+        Strobe, in that cycle.
+    pull : Out(1)
+        Pull the line low: the acknowledge, 506 µs from that cycle.
+    """
+
+    def __init__(self, *, timing: Timing, address: int = spec.ADDRESS) -> None:
+        if not 0 <= address <= 0xFF:
+            raise ValueError(f"an EasyScale address has 8 bits, so it cannot be {address:#x}")
+        self.address = address
+        self.phase_limit = timing.cycles(spec.PHASE_LIMIT)
+        self.acknowledge_cycles = timing.cycles(spec.ACKNOWLEDGE)
+        self._delay_cycles = timing.cycles_down(spec.T_ES_DELAY) - WAKE_CYCLES
+        self._detect_cycles = timing.cycles_down(spec.T_ES_DET)
+
+        self._window = Timer(ticks=timing.cycles_up(spec.T_ES_WIN))
+        self._acknowledge = Timer(ticks=self.acknowledge_cycles - 1)
+        self._last = Signal(name="last")
+        self._age = Signal(range(self.phase_limit + 1), name="age")
+        self._timing_phase = Signal(name="timing_phase")
+        self._delayed = Signal(name="delayed")
+        self._candidate = Signal(name="candidate")
+        self._state = Signal(State, name="state")
+        self._bits = Signal(range(spec.FRAME_BITS), name="bits")
+        self._frame = Signal(spec.FRAME_BITS - 1, name="frame")
+        margin = signed((2 * self.phase_limit + 2 * RATIO_SLACK).bit_length() + 1)
+        self._one_margin = Signal(margin, name="one_margin")
+        self._zero_margin = Signal(margin, name="zero_margin")
+        super().__init__(
+            {
+                "enable": In(1),
+                "line": In(1),
+                "selected": Out(1),
+                "window_over": Out(1),
+                "code": Out(spec.CODE_BITS, init=spec.FULL_CODE),
+                "accepted": Out(1),
+                "pull": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        fall = self._last & ~self.line
+        edge = self._last ^ self.line
+        m.d.sync += self._last.eq(self.line)
+
+        at_limit = self._timing_phase & reached(self._age, self.phase_limit)
+        with m.If(edge):
+            m.d.sync += [self._age.eq(1), self._timing_phase.eq(1)]
+        with m.Elif(self._timing_phase):
+            m.d.sync += [self._age.eq(self._age + 1), self._timing_phase.eq(~at_limit)]
+
+        self._detect(m, fall)
+        self._weigh_bit(m, fall)
+        self._read_frame(m, fall, long=at_limit & ~edge)
+
+        with m.If(~self.enable):
+            m.d.sync += [
+                self._timing_phase.eq(0),
+                self._delayed.eq(0),
+                self._candidate.eq(0),
+                self._state.eq(State.READY),
+                self.selected.eq(0),
+                self.code.eq(spec.FULL_CODE),
+                self.accepted.eq(0),
+                self.pull.eq(0),
+            ]
+        return m
+
+    def _detect(self, m: Module, fall: Value) -> None:
+        over = add_timer(m, "window", self._window, run=self.enable, tick=1)
+        m.d.comb += self.window_over.eq(over)
+        with m.If(reached(self._window.count, self._delay_cycles - 1)):
+            m.d.sync += self._delayed.eq(1)
+
+        m.d.sync += self._candidate.eq(Mux(fall, self._delayed, self._candidate & ~self.line))
+        low_enough = self._candidate & ~self.line & reached(self._age, self._detect_cycles - 1)
+        with m.If(low_enough & ~over):
+            m.d.sync += self.selected.eq(1)
+
+    def _weigh_bit(self, m: Module, fall: Value) -> None:
+        """Keep high − 2 × low and low − 2 × high, so that their signs decide the bit at its end."""
+        one, zero = self._one_margin, self._zero_margin
+        with m.If(fall):
+            m.d.sync += [one.eq(RATIO_SLACK - 2), zero.eq(RATIO_SLACK + 1)]
+        with m.Elif(self._state == State.FRAME):
+            m.d.sync += [
+                one.eq(one + Mux(self.line, 1, -2)),
+                zero.eq(zero + Mux(self.line, -2, 1)),
+            ]
+
+    def _read_frame(self, m: Module, fall: Value, *, long: Value) -> None:
+        state = self._state
+        is_one, is_zero = ~self._one_margin[-1], ~self._zero_margin[-1]
+        frame = Cat(self._frame, is_one)
+        acknowledged = add_timer(m, "acknowledge", self._acknowledge, run=self.pull, tick=1)
+
+        m.d.sync += self.accepted.eq(0)
+        with m.If(fall):
+            m.d.sync += [
+                self._frame.eq(frame[1:]),
+                self._bits.eq(Mux(state == State.FRAME, self._bits + 1, 0)),
+            ]
+
+        with m.Switch(state):
+            with m.Case(State.READY):
+                with m.If(fall & self.selected):
+                    m.d.sync += state.eq(State.FRAME)
+            with m.Case(State.FRAME):
+                with m.If(long):
+                    m.d.sync += state.eq(Mux(self._last, State.READY, State.DISCARD))
+                with m.Elif(fall & ~is_one & ~is_zero):
+                    m.d.sync += state.eq(State.DISCARD)
+                with m.Elif(fall & reached(self._bits, spec.FRAME_BITS - 1)):
+                    m.d.sync += state.eq(State.READY)
+                    with m.If(frame[spec.ADDRESS_LSB :] == self.address):
+                        m.d.sync += [self.code.eq(frame), self.accepted.eq(1)]
+                        with m.If(frame[spec.RFA_BIT]):
+                            m.d.sync += [state.eq(State.ACKNOWLEDGE), self.pull.eq(1)]
+            with m.Case(State.DISCARD):
+                with m.If(long & self._last):
+                    m.d.sync += state.eq(State.READY)
+            with m.Case(State.ACKNOWLEDGE):
+                with m.If(acknowledged):
+                    m.d.sync += [state.eq(State.READY), self.pull.eq(0)]

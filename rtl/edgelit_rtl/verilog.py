@@ -1,0 +1,24 @@
+"""Amaranth to Verilog."""
+
+from amaranth.back import verilog
+from amaranth.hdl import ClockDomain, Module
+from amaranth.hdl._ir import PortDirection
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In
+
+__all__ = ["to_verilog"]
+
+
+def to_verilog(component: wiring.Component, name: str) -> str:
+    """A module of this name with the component's ports and `clk`, and no paths in it.
+
+    There is no reset port: flip-flops have initial values, and each design has its own enable.
+    """
+    top = Module()
+    top.domains.sync = domain = ClockDomain(reset_less=True)
+    top.submodules.core = component
+    ports = {"clk": (domain.clk, PortDirection.Input)}
+    for port, member in component.signature.members.items():
+        direction = PortDirection.Input if member.flow == In else PortDirection.Output
+        ports[port] = (getattr(component, port), direction)
+    return verilog.convert(top, name=name, ports=ports, emit_src=False, strip_internal_attrs=True)
