@@ -1,0 +1,126 @@
+"""The RTL and the reference model in lock step."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+
+from edgelit.errors import MismatchError
+from edgelit_rtl.spec.schema import Kind
+
+from .protocol import Change, Engine, Meter, Setup
+
+__all__ = ["CheckingEngine", "Divergence"]
+
+#: The most cycles whose traces are held at once.
+_SPAN = 1 << 18
+
+
+class Divergence(MismatchError):
+    """The first difference. `signal` is an output, an EEPROM cell or a reading of a meter."""
+
+    def __init__(self, cycle: int, time_s: float, signal: str, rtl: object, model: object) -> None:
+        super().__init__(cycle, time_s, signal, rtl, model)
+        self.cycle = cycle
+        self.time_s = time_s
+        self.signal = signal
+        self.rtl = rtl
+        self.model = model
+
+    def __str__(self) -> str:
+        return (
+            f"the RTL and the model differ in cycle {self.cycle} ({self.time_s * 1e3:.6f} ms): "
+            f"{self.signal} is {self.rtl} in the RTL and {self.model} in the model"
+        )
+
+
+class CheckingEngine:
+    """Gives two tracing engines the same inputs, and raises `Divergence` when they disagree."""
+
+    def __init__(self, setup: Setup, rtl: Engine, model: Engine) -> None:
+        self._rtl = rtl
+        self._model = model
+        self._clock_hz = setup.timing.clock_hz
+        outputs = setup.chip.outputs
+        self._feedback = {port.name for port in outputs if port.kind is Kind.FEEDBACK}
+        self._hidden = set() if setup.trace else {port.name for port in setup.chip.leds}
+        self._levels = {port.name: 0 for port in outputs}
+        #: How many output changes, in how many cycles, have been found equal.
+        self.compared_changes = 0
+        self.compared_cycles = 0
+
+    @property
+    def cycle(self) -> int:
+        return self._rtl.cycle
+
+    def drive(self, changes: Sequence[Change]) -> None:
+        self._rtl.drive(changes)
+        self._model.drive(changes)
+
+    def square_wave(self, port: str, period: int, high: int) -> None:
+        self._rtl.square_wave(port, period, high)
+        self._model.square_wave(port, period, high)
+
+    def run(self, until: int) -> list[Change]:
+        start = self.cycle
+        reported: list[Change] = []
+        while True:
+            changes = self._run_both(min(until, self.cycle + _SPAN))
+            reported += [change for change in changes if change[1] not in self._hidden]
+            if self.cycle > start and self._ends_in_feedback(changes):
+                # The end of a save is among these, so a wrong cell is caught as it is written.
+                self.eeprom()
+                return reported
+            if self.cycle >= until:
+                return reported
+
+    def read_meters(self) -> dict[str, Meter]:
+        meters, expected = self._rtl.read_meters(), self._model.read_meters()
+        if meters != expected:
+            for led, meter in meters.items():
+                self._compare(f"the meter of {led}, {{}},", asdict(meter), asdict(expected[led]))
+        return meters
+
+    def eeprom(self) -> dict[str, int]:
+        cells = self._rtl.eeprom()
+        self._compare("EEPROM cell {}", cells, self._model.eeprom())
+        return cells
+
+    def close(self) -> None:
+        self._rtl.close()
+        self._model.close()
+
+    def _run_both(self, until: int) -> list[Change]:
+        changes = sorted(self._rtl.run(until))
+        expected = sorted(self._model.run(self._rtl.cycle))
+        if changes != expected:
+            raise self._first_difference(changes, expected)
+        self._compare("the present {}", {"cycle": self.cycle}, {"cycle": self._model.cycle})
+        for _, port, value in changes:
+            self._levels[port] = value
+        self.compared_changes += len(changes)
+        self.compared_cycles = self.cycle
+        return changes
+
+    def _ends_in_feedback(self, changes: list[Change]) -> bool:
+        for cycle, port, _ in reversed(changes):
+            if cycle < self.cycle:
+                break
+            if port in self._feedback:
+                return True
+        return False
+
+    def _first_difference(self, changes: list[Change], expected: list[Change]) -> Divergence:
+        # If one side only repeats a change, the sets are equal and the lists still differ.
+        odd = set(changes) ^ set(expected)
+        cycle, signal, _ = min(odd or {c for c in changes if changes.count(c) != expected.count(c)})
+
+        def level(trace: list[Change]) -> int:
+            values = [value for at, port, value in trace if port == signal and at <= cycle]
+            return values[-1] if values else self._levels[signal]
+
+        return Divergence(cycle, cycle / self._clock_hz, signal, level(changes), level(expected))
+
+    def _compare(self, label: str, rtl: Mapping[str, object], model: Mapping[str, object]) -> None:
+        for name, value in rtl.items():
+            if value != model[name]:
+                time_s = self.cycle / self._clock_hz
+                raise Divergence(self.cycle, time_s, label.format(name), value, model[name])

@@ -1,0 +1,23 @@
+"""The script behind `rtl.chip_verilog`: elaborate.py RTL_PARENT REQUEST_JSON OUTPUT."""
+
+import json
+import sys
+from pathlib import Path
+
+
+def main(rtl_parent: str, request_json: str, output: str) -> None:
+    sys.path.insert(0, rtl_parent)
+    from edgelit_rtl.chips import build_chip, build_logic
+    from edgelit_rtl.spec import Timing
+    from edgelit_rtl.verilog import to_verilog
+
+    request = json.loads(request_json)
+    build = build_chip if request["shell"] else build_logic
+    design = build(
+        request["name"], timing=Timing(**request["timing"]), service=True, **request["parameters"]
+    )
+    Path(output).write_text(to_verilog(design, request["name"]), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

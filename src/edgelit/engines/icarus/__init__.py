@@ -1,0 +1,5 @@
+"""The RTL on Icarus Verilog, driven over pipes."""
+
+from .engine import IcarusEngine
+
+__all__ = ["IcarusEngine"]

@@ -1,0 +1,5 @@
+"""The RTL on Verilator, under a compiled loop."""
+
+from .engine import VerilatorEngine
+
+__all__ = ["VerilatorEngine"]

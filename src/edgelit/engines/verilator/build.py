@@ -1,0 +1,77 @@
+"""From Verilog to a shared library. The compiler is called directly: make cannot take spaces."""
+
+import re
+import shutil
+from pathlib import Path
+
+from ..cache import cached, digest_files
+from ..protocol import Setup
+from ..rtl import announce, chip_verilog, describe
+from ..tools import Tool, find_tool, find_verilator
+from .ports import port_table
+
+_SOURCES = Path(__file__).parent
+_LIBRARY = "engine.so"
+_RUNTIME = "runtime.o"
+
+_VERILATOR_FLAGS = (
+    *("--cc", "--prefix", "Vchip", "-O3", "--flatten", "--no-timing"),
+    *("--x-assign", "fast", "--x-initial", "0", "--output-split", "0"),
+    *("-Wno-fatal", "-Wno-lint", "-Wno-style"),
+)
+# Hidden symbols keep the libraries of several chips apart in one process.
+_CXX_FLAGS = ("-std=c++17", "-fPIC", "-fvisibility=hidden", "-pthread", "-w", "-DVL_TIME_CONTEXT")
+_CHIP_FLAGS = ("-O2", "-fno-stack-protector")
+_RUNTIME_SOURCES = ("verilated.cpp", "verilated_threads.cpp")
+
+
+def build_library(setup: Setup, verilog: str | None = None) -> Path:
+    """The library for this chip, from the cache if it is there."""
+    verilator, compiler = find_verilator(), find_tool("g++")
+    design = chip_verilog(setup) if verilog is None else verilog
+    table = port_table(setup)
+    toolchain = (verilator.version(), compiler.version(), _CXX_FLAGS)
+
+    def build(draft: Path) -> None:
+        include = Path(verilator.run("--getenv", "VERILATOR_ROOT").strip()) / "include"
+        flags = (*_CXX_FLAGS, f"-I{include}", f"-I{include / 'vltstd'}")
+        runtime = cached(
+            "verilator/runtime", toolchain, lambda to: _build_runtime(setup, compiler, flags, to)
+        )
+        announce(setup, f"Compiling {describe(setup)} with Verilator")
+        work = draft / "work"
+        work.mkdir()
+        (work / "chip.v").write_text(design, encoding="utf-8")
+        verilator.run(
+            *_VERILATOR_FLAGS, "--top-module", setup.chip.name, "--Mdir", ".", "chip.v", cwd=work
+        )
+        (work / "ports.h").write_text(table + _last_clock_macro(work))
+        # As one unit, the headers are read once and the design is inlined into the loop.
+        _write_unit(work, [*sorted(path.name for path in work.glob("Vchip*.cpp")), "loop.cpp"])
+        compiler.run(
+            *(*flags, *_CHIP_FLAGS, "-I.", f"-I{_SOURCES}", "-shared", "unit.cpp"),
+            *(runtime / _RUNTIME, "-o", draft / _LIBRARY),
+            cwd=work,
+        )
+        shutil.rmtree(work)
+
+    inputs = (design, table, toolchain, digest_files(_SOURCES, "*.cpp", "*.h", "build.py"))
+    return cached(f"verilator/{setup.chip.name}", inputs, build) / _LIBRARY
+
+
+def _build_runtime(setup: Setup, compiler: Tool, flags: tuple[str, ...], draft: Path) -> None:
+    announce(setup, "Compiling Verilator's runtime, once for all chips")
+    _write_unit(draft, list(_RUNTIME_SOURCES))
+    # None of it runs in the loop, so it is not worth optimising.
+    compiler.run(*flags, "-O0", "-c", "unit.cpp", "-o", _RUNTIME, cwd=draft)
+
+
+def _write_unit(folder: Path, sources: list[str]) -> None:
+    (folder / "unit.cpp").write_text("".join(f'#include "{name}"\n' for name in sources))
+
+
+def _last_clock_macro(work: Path) -> str:
+    """Names the variable in which Verilator keeps the clock's last level, if there is just one."""
+    names = re.findall(r"\b__Vtrig\w*prev\w*", (work / "Vchip___024root.h").read_text())
+    clocks = [name for name in names if re.search(r"TOP__clk(__0)?$", name)]
+    return f"#define LAST_CLK {clocks[0]}\n" if len(clocks) == 1 else ""
