@@ -1,0 +1,96 @@
+"""The observer that runs the decoders and every check."""
+
+from bisect import bisect_left
+from collections.abc import Mapping, Sequence
+from operator import itemgetter
+from typing import Any
+
+from edgelit.bench.observer import Observer
+from edgelit.bench.records import Finding, Frame, Transfer
+from edgelit.engines.protocol import Change
+from edgelit_rtl.spec import ChipSpec, Timing
+from edgelit_rtl.spec.schema import Kind
+
+from .easyscale_wire import EasyScaleWire
+from .i2c_bus import I2CBus
+from .i2c_wire import I2CWire
+from .timeline import SAMPLE_PERIOD, WAVE, Event, Timeline
+
+#: Changes wait until there are this many, or a result is read: small batches cost more each.
+_BATCH = 4096
+_CYCLE = itemgetter(0)
+
+
+class Checker(Observer):
+    """Decodes a chip's bus and collects findings. The results are current whenever read."""
+
+    def __init__(
+        self, chip: ChipSpec, timing: Timing, settings: Mapping[str, Any], saves_so_far: int = 0
+    ) -> None:
+        self._timeline = timeline = Timeline(timing)
+        self._waiting: list[Event] = []
+        self._until = self._done = 0
+        self._unwanted = {port.name for port in chip.outputs if port.kind in (Kind.LED, Kind.CLOCK)}
+        self._transfers: list[Transfer] = []
+        self._frames: list[Frame] = []
+        self._findings: list[Finding] = []
+        self._wire: I2CWire | EasyScaleWire
+        if chip.bus == "i2c":
+            bus = I2CBus(timeline)
+            self._wire, self._transfers = I2CWire(timing, bus), bus.transfers
+        else:
+            self._wire = EasyScaleWire(timeline, lambda burst: None)
+            self._frames = self._wire.frames
+
+    @property
+    def transfers(self) -> list[Transfer]:
+        self._catch_up()
+        return self._transfers
+
+    @property
+    def frames(self) -> list[Frame]:
+        self._catch_up()
+        return self._frames
+
+    @property
+    def findings(self) -> list[Finding]:
+        self._catch_up()
+        return self._findings
+
+    def changes(self, changes: Sequence[Change], until: int) -> None:
+        self._waiting += changes
+        self._until = until
+        if len(self._waiting) >= _BATCH:
+            self._catch_up()
+
+    def square_wave(self, cycle: int, period: int, high: int) -> None:
+        self._waiting.append((cycle, WAVE, (cycle, period, high) if period else 0))
+
+    def condition(self, cycle: int, name: str, value: float | str) -> None:
+        self._waiting.append((cycle, name, value))
+
+    def source(self, cycle: int, sample_period_s: float | None) -> None:
+        self._waiting.append((cycle, SAMPLE_PERIOD, sample_period_s))
+
+    def finish(self, cycle: int) -> None:
+        self._until = max(self._until, cycle + 1)
+        self._catch_up()
+        self._wire.finish()
+
+    def _catch_up(self) -> None:
+        """Work through the cycles that no later call can add to."""
+        until = self._until
+        if until <= self._done:
+            return
+        self._done = until
+        events = self._waiting
+        events.sort(key=_CYCLE)
+        complete = bisect_left(events, until, key=_CYCLE)
+        self._waiting = events[complete:]
+        del events[complete:]
+        if isinstance(self._wire, I2CWire):
+            events = self._wire.decode(events, until, self._unwanted)
+            events.sort(key=_CYCLE)
+        else:
+            events = [event for event in events if event[1] not in self._unwanted]
+        self._timeline.play(events, until)
