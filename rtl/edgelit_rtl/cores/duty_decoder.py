@@ -57,8 +57,9 @@ class DutyDecoder(wiring.Component):
         self._age = Signal(range(self.timeout + 1), name="age")
         self._expired = Signal(name="expired")
         self._high = Signal.like(self._age, name="high")
-        self._period = Signal(len(self._age) + 1, name="period")
-        self._remainder = Signal.like(self._period, name="remainder")
+        # Kept inverted, which saves a row of inverters in front of the subtraction.
+        self._not_period = Signal(len(self._age) + 1, name="not_period")
+        self._remainder = Signal.like(self._not_period, name="remainder")
         # A leading 1 marks how far the division has come.
         self._quotient = Signal(QUOTIENT_BITS + 1, name="quotient")
         self._dividing = Signal(name="dividing")
@@ -110,11 +111,11 @@ class DutyDecoder(wiring.Component):
 
     def _divide(self, m: Module, *, start: Signal) -> None:
         """Restoring division, a bit a cycle. The remainder is always below the period."""
-        period, remainder, quotient = self._period, self._remainder, self._quotient
+        not_period, remainder, quotient = self._not_period, self._remainder, self._quotient
         doubled = remainder << 1
-        difference = Signal(len(period) + 1)
-        m.d.comb += difference.eq(doubled - period)
-        fits = ~difference[-1]
+        difference = Signal(len(not_period) + 2)
+        m.d.comb += difference.eq(Cat(1, remainder) + Cat(not_period, 1))
+        fits = difference[-1]
 
         with m.If(self._dividing):
             m.d.sync += [
@@ -124,13 +125,13 @@ class DutyDecoder(wiring.Component):
             ]
         with m.Elif(start):
             m.d.sync += [
-                period.eq(self._high + self._age),
+                not_period.eq(~(self._high + self._age)),
                 remainder.eq(self._high),
                 quotient.eq(1),
                 self._dividing.eq(1),
             ]
 
-        m.d.sync += self._coarser.eq(Cat(period < limit for limit in self.coarser_below))
+        m.d.sync += self._coarser.eq(Cat(~not_period < limit for limit in self.coarser_below))
         with m.If(self._dividing & quotient[-1]):
             for lost in range(len(self._coarser) + 1):
                 with m.If(self._coarser[lost - 1] if lost else 1):

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 
-from amaranth.hdl import Cat, Const, Module, Mux, Signal
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from ..spec.schema import Register
 from ..spec.timing import Timing
+from .lookup import lookup
 from .register_file import RegisterFile
 from .save_timer import SaveTimer
 from .timer import reached
@@ -16,12 +17,16 @@ from .timer import reached
 #: The back door through which a simulator loads and inspects non-volatile cells.
 SERVICE_PORT = {"nv_index": In(5), "nv_write": In(1), "nv_wdata": In(8), "nv_rdata": Out(8)}
 
+#: The page of the memory that mirrors RAM. Pages 0 and 1 are the banks.
+MIRROR = 2
+
 
 class Eeprom(wiring.Component):
     """Loads RAM at power-up, saves it on request, and serves the bus from either.
 
-    The cells are one memory of two banks, which fits a block RAM. A save copies RAM to the spare
-    bank, and the banks swap in the one cycle in which it completes, so no mix is ever current.
+    One memory, which fits a block RAM, holds two banks of cells and a mirror of the registers.
+    Reads come from it, which saves a wide multiplexer. A save copies the mirror to the spare bank,
+    and the banks swap in the one cycle in which it completes, so no mix is ever current.
 
     Parameters
     ----------
@@ -82,7 +87,10 @@ class Eeprom(wiring.Component):
         self._ram = RegisterFile(registers=registers)
         self._save = SaveTimer(timing=timing)
         first = [(image or {}).get(r.name, r.default) & r.stored_mask for r in registers]
-        self._cells = Memory(shape=8, depth=2 << len(self._index), init=first)
+        # What is read in the cycle of a write is never sent, so a block RAM needs no bypass.
+        self._cells = Memory(
+            shape=8, depth=(MIRROR + 1) << len(self._index), init=first, attrs={"no_rw_check": 1}
+        )
         self._cell_read = self._cells.read_port()
         self._cell_write = self._cells.write_port()
         self._cell_peek = self._cells.read_port(domain="comb") if service else None
@@ -117,8 +125,9 @@ class Eeprom(wiring.Component):
         served = Signal()
         m.d.comb += served.eq(self.powered & self.ready & ~self._copying)
         self._control_saves(m, served)
-        self._move_bytes(m, served)
-        self._answer_reads(m, served)
+        stored = self.address.matches(*(register.address for register in self.registers))
+        self._move_bytes(m, bus_writes=served & self.write & stored)
+        self._answer_reads(m, served, stored)
         if self._cell_peek is not None:
             cell = Cat(self.nv_index[: len(self._index)], self._bank)
             m.d.comb += [self._cell_peek.addr.eq(cell), self.nv_rdata.eq(self._cell_peek.data)]
@@ -150,7 +159,7 @@ class Eeprom(wiring.Component):
             m.d.sync += [self._red.eq(0), self._armed.eq(0)]
         m.d.sync += self._bank.eq(self._bank ^ save.commit)
 
-    def _move_bytes(self, m: Module, served: Signal) -> None:
+    def _move_bytes(self, m: Module, *, bus_writes: Value) -> None:
         """Loading and copying both read at `index`, and write a cycle later at `late_index`."""
         ram, index, late_index = self._ram, self._index, self._late_index
         loading = ~self._loaded
@@ -165,44 +174,37 @@ class Eeprom(wiring.Component):
             self._copying.eq(self._save.start | self.powered & self._copying & ~at_end),
         ]
 
-        page = Const(self.registers[0].address, 8)[len(index) :]
+        moving = loading | self._copying
+        offset = self.address[: len(index)]
+        reads_cells = loading | self._red & ~self._copying
+        read, write = self._cell_read, self._cell_write
+        m.d.comb += read.addr.eq(
+            Cat(Mux(moving, index, offset), Mux(reads_cells, self._bank, MIRROR))
+        )
+
+        position = Signal.like(index)
+        byte = Signal(8)
         m.d.comb += [
-            self._cell_read.addr.eq(
-                Cat(Mux(loading, index, self.address)[: len(index)], self._bank)
-            ),
-            self._cell_write.addr.eq(Cat(late_index, ~self._bank)),
-            self._cell_write.data.eq(ram.rdata),
-            self._cell_write.en.eq(self._copying & self._late_valid),
+            position.eq(Mux(moving, late_index, offset)),
+            byte.eq(Mux(moving, read.data, self.wdata)),
         ]
-        for position, register in enumerate(self.registers):
-            if register.stored_mask != register.mask:
-                with m.If(late_index == position):
-                    m.d.comb += self._cell_write.data.eq(ram.rdata & register.stored_mask)
+        mask = lookup(m, [r.mask for r in self.registers], position, name="mask")
+        lasting = [~(r.mask ^ r.stored_mask) & 0xFF for r in self.registers]
+        kept = Mux(self._copying, lookup(m, lasting, position, name="lasting"), 0xFF)
+        m.d.comb += [
+            write.addr.eq(Cat(position, Mux(self._copying, ~self._bank, MIRROR))),
+            write.data.eq(byte & mask & kept),
+            write.en.eq(self._late_valid & moving | bus_writes),
+            ram.address.eq(Cat(position, Const(self.registers[0].address, 8)[len(index) :])),
+            ram.wdata.eq(byte),
+            ram.write.eq(self._late_valid & loading | bus_writes),
+        ]
 
-        with m.If(loading):
-            m.d.comb += [
-                ram.address.eq(Cat(late_index, page)),
-                ram.wdata.eq(self._cell_read.data),
-                ram.write.eq(self._late_valid),
-            ]
-        with m.Else():
-            m.d.comb += [
-                ram.address.eq(Mux(self._copying, Cat(index, page), self.address)),
-                ram.wdata.eq(self.wdata),
-                ram.write.eq(served & self.write),
-            ]
-
-    def _answer_reads(self, m: Module, served: Signal) -> None:
-        from_ram, from_cells, control = Signal(), Signal(), Signal(8)
-        stored = self.address.matches(*(register.address for register in self.registers))
+    def _answer_reads(self, m: Module, served: Signal, stored: Value) -> None:
+        from_memory, control = Signal(), Signal(8)
         at_control = served & (self.address == self.control.address)
         m.d.sync += [
-            from_ram.eq(served & ~self._red),
-            from_cells.eq(served & self._red & stored),
+            from_memory.eq(served & stored),
             control.eq(Mux(at_control, getattr(self, self.control.port), 0)),
-            self.rdata.eq(
-                Mux(from_ram, self._ram.rdata, 0)
-                | Mux(from_cells, self._cell_read.data, 0)
-                | control
-            ),
+            self.rdata.eq(Mux(from_memory, self._cell_read.data, 0) | control),
         ]

@@ -56,7 +56,8 @@ class PhaseShift(wiring.Component):
         self._busy = Signal(name="busy")
         self._full = Signal(name="full")
         self._period = Signal(range(max(self.periods) + 1), name="period")
-        self._strings = Signal(range(count + 1), name="strings")
+        self._not_strings = Signal(range(count + 1), name="not_strings")
+        self._loads = Signal(count, name="loads")
         self._waiting = Signal(count, name="waiting")
         self._credit = Signal(signed(len(self._period) + 1), name="credit")
         self._delay = Signal(range(SLOT_DELAY), name="delay")
@@ -95,22 +96,24 @@ class PhaseShift(wiring.Component):
     def _space_slots(self, m: Module, starts: Signal, free: Signal) -> None:
         """Bresenham's way to share a period among N strings: spend N a cycle, earn P a slot."""
         credit, delay = self._credit, self._delay
-        overdrawn = credit < 0
+        overdrawn = credit[-1]
         m.d.comb += free.eq(~self._busy | overdrawn & ~self._waiting.any())
 
         with m.If(free):
             m.d.sync += [
                 self._period.eq(lookup(m, self.periods, self.select, name="selected_period")),
-                self._strings.eq(sum(self.live)),
+                self._not_strings.eq(~sum(self.live)),
                 self._waiting.eq(self.live),
                 credit.eq(-1),
             ]
         with m.Else():
-            # A slot earns one less than a period: the frame's first cycle reads the inputs.
-            earned = Mux(overdrawn, self._period, 0)
-            m.d.sync += credit.eq(credit + earned - (self._strings + overdrawn))
-            with m.If(self._fires):
-                m.d.sync += self._waiting.eq(self._waiting & (self._waiting - 1))
+            # credit − N, and one less in a slot: a frame's first cycle goes to reading the inputs.
+            # The carry comes in through bit 0, so that this is one adder.
+            spent = (Cat(1, credit) + Cat(~overdrawn, self._not_strings, [1] * len(credit)))[1:]
+            m.d.sync += [
+                credit.eq(Mux(overdrawn, spent + self._period, spent)),
+                self._waiting.eq(self._waiting & ~self._loads),
+            ]
 
         due = reached(delay, SLOT_DELAY - 1)
         m.d.sync += self._fires.eq(due)
@@ -131,14 +134,17 @@ class PhaseShift(wiring.Component):
         with m.Elif(self._multiplying):
             m.d.sync += [
                 self._factor.eq(self._factor >> 1),
-                self._width.eq((self._width + Mux(self._factor[0], self._period, 0)) >> 1),
+                self._width.eq(Mux(self._factor[0], self._width + self._period, self._width) >> 1),
                 self._multiplying.eq(self._busy & (self._delay != DUTY_BITS - 1)),
             ]
 
     def _count_pulses(self, m: Module) -> None:
         for string, left in enumerate(self._left):
             in_use = self.enable & self.live[string]
-            loads = self._fires & self._waiting[string] & ~self._waiting[:string].any()
+            loads = self._loads[string]
+            m.d.comb += loads.eq(
+                self._fires & self._waiting[string] & ~self._waiting[:string].any()
+            )
             # Adding ~loads to each bit counts down, and lets one LUT a bit do the loading too.
             lower = Signal(len(left) + 1, name=f"lower{string}")
             m.d.comb += lower.eq(left + Cat([~loads] * len(left)))

@@ -6,6 +6,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..spec.timing import RAMP_STEPS, TICK, Timing
 from ..spec.tps65154 import DELAY_STEP, RESET_STEP
+from .timer import reached
 
 
 class Scale(enum.Enum, shape=2):  # type: ignore[call-arg]
@@ -70,25 +71,26 @@ class RampTimer(wiring.Component):
         counts = self._started & self.tick & ~self.done
 
         m.d.sync += self._started.eq(self.run)
-        with m.If(~self._started):
-            m.d.sync += [self._code.eq(self.code), ticks.eq(0), rounds.eq(1)]
-
         delay_last, reset_last = (
             step // TICK // RAMP_STEPS - 1 for step in (DELAY_STEP, RESET_STEP)
         )
-        round_ends = ticks == Mux(self.scale == Scale.RESET, reset_last, delay_last)
+        round_ends = Mux(
+            self.scale == Scale.RESET, reached(ticks, reset_last), reached(ticks, delay_last)
+        )
         step_ends = round_ends & (rounds == self._code)
-        with m.If(counts):
-            m.d.sync += ticks.eq(Mux(round_ends, 0, ticks + 1))
-            with m.If(round_ends):
-                m.d.sync += rounds.eq(Mux(step_ends, 1, rounds + 1))
+        with m.If(~self._started):
+            m.d.sync += self._code.eq(self.code)
+        with m.If(~self._started | counts):
+            m.d.sync += ticks.eq(Mux(~self._started | round_ends, 0, ticks + 1))
+        with m.If(~self._started | counts & round_ends):
+            m.d.sync += rounds.eq(Mux(~self._started | step_ends, 1, rounds + 1))
 
         # With code 0 every tick is a step. 0.256 ms is 64 of them: one idle, then 62 double ones
         # and a single.
         shortest = self._code == 0
         doubles = shortest & (self.scale == Scale.GATE_RAMP)
         idles = doubles & (ramp == 0) & ~ticks[0]
-        last = ramp == Mux(doubles, RAMP_STEPS - 1, RAMP_STEPS - self._rise)
+        last = Mux(doubles, reached(ramp, RAMP_STEPS - 1), reached(ramp, RAMP_STEPS - self._rise))
         with m.If(~self.run):
             m.d.sync += [ramp.eq(0), self.done.eq(0)]
         with m.Elif(~self._started):
