@@ -1,0 +1,37 @@
+"""The reference model as an engine."""
+
+from edgelit.model.chips import build_chip
+from edgelit.model.probes import LedMeter
+from edgelit_rtl.spec.schema import Kind
+
+from .protocol import Meter, Setup
+
+__all__ = ["ModelEngine"]
+
+
+class ModelEngine:
+    """An `Engine` that needs nothing but Python."""
+
+    def __init__(self, setup: Setup) -> None:
+        self._chip = chip = build_chip(setup, open_drain=True)
+        self.drive, self.square_wave, self.run = chip.drive, chip.square_wave, chip.run
+        self._meters = {
+            led.name: LedMeter(chip.leds[led.name], [chip.outputs[code] for code in led.codes])
+            for led in setup.chip.leds
+        }
+        for port in setup.chip.outputs:
+            if port.kind is Kind.FEEDBACK:
+                chip.outputs[port.name].watchers.append(chip.sim.halt)
+
+    @property
+    def cycle(self) -> int:
+        return self._chip.sim.cycle
+
+    def read_meters(self) -> dict[str, Meter]:
+        return {name: meter.read() for name, meter in self._meters.items()}
+
+    def eeprom(self) -> dict[str, int]:
+        return self._chip.eeprom()
+
+    def close(self) -> None:
+        """There is nothing to release."""

@@ -1,0 +1,27 @@
+"""Event-driven reference models of the cores and the chips, exact to docs/timing.md.
+
+They are written from the datasheets and that page, not from the RTL, so as to be a second opinion.
+"""
+
+from edgelit.engines.protocol import Setup
+
+from .chips import build_chip
+from .ports import Model
+
+__all__ = ["Model", "chip_model", "core_model"]
+
+
+def core_model(class_name: str, **parameters: object) -> Model:
+    """The model of one core, which has the name, the parameters and the ports of the RTL's."""
+    from .lone_core import build_core
+
+    return build_core(class_name, parameters)
+
+
+def chip_model(setup: Setup) -> Model:
+    """The model of a chip, for a scoreboard.
+
+    It is given the levels at the chip's input ports, so its own pull-downs are not ANDed in. It
+    reports the LEDs if `setup.trace` and the converters' clocks if `setup.clocks`.
+    """
+    return build_chip(setup, open_drain=False)

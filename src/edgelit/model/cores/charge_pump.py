@@ -1,0 +1,34 @@
+"""The TPS60251's charge pump: its soft start, and the choice between 1× and 1.5×."""
+
+from edgelit_rtl.spec.timing import TICK
+from edgelit_rtl.spec.tps60251 import FORCE_1X, FORCE_1X5, SOFT_START
+
+from ..glue import all_of, delayed, registered, wire
+from ..kernel import Signal, Simulator
+from ..ticks import Ticks
+from .timer import Timer
+
+
+def _boosts(enable: int, mode: int, up: int, headroom_low: int, vin_high: int, boost: int) -> int:
+    if not enable or mode == FORCE_1X:
+        return 0
+    if mode == FORCE_1X5:
+        return 1
+    return up and (headroom_low or (boost and not vin_high))
+
+
+class ChargePump:
+    def __init__(
+        self,
+        sim: Simulator,
+        enable: Signal,
+        tick: Ticks,
+        mode: Signal,
+        headroom_low: Signal,
+        vin_high: Signal,
+    ) -> None:
+        self.pump_en = delayed(enable)
+        self.up = Timer(sim, all_of(enable, self.pump_en), tick, ticks=SOFT_START // TICK).done
+        self.soft_start = wire(lambda on, up: on and not up, self.pump_en, self.up)
+        self.boost = boost = Signal(sim)
+        registered(_boosts, enable, mode, self.up, headroom_low, vin_high, boost, into=boost)

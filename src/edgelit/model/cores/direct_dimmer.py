@@ -1,0 +1,53 @@
+"""Direct dimming: the LEDs follow the PWM input, in whole pulses of at least a given width."""
+
+from edgelit_rtl.spec import Timing
+
+from ..kernel import Line, Part, Signal, Simulator
+from ..waves import HIGH, LOW, NEVER, square
+
+
+class DirectDimmer(Part):
+    def __init__(
+        self,
+        sim: Simulator,
+        enable: Signal,
+        run: Signal,
+        pwm: Line,
+        toggling: Signal,
+        *,
+        timing: Timing,
+        shortest: int = 0,
+    ) -> None:
+        super().__init__(sim, enable, run, pwm, toggling)
+        self._enable, self._run, self._pwm, self._toggling = enable, run, pwm, toggling
+        self._shortest = timing.cycles_up(shortest)
+        self._wave = LOW
+        self._start = 0
+        self.on = Line(sim)
+
+    def react(self, now: int) -> int:
+        old, wave, on = self._wave, self._pwm.value, self.on.value
+        self._wave = wave
+        if not on.steady:
+            self._start = old.last_rise(now - 1)
+        level = wave.at(now)
+
+        if self._enable.value and on.at(now):
+            may_end = self._start + self._shortest
+            lasts = level or now < may_end
+            self.on.next(HIGH if lasts else LOW)
+            return may_end if now < may_end else wave.next_edge(now)
+
+        self.on.next(LOW)
+        if not (self._enable.value and self._run.value):
+            return NEVER
+        if level and not (old.at(now - 1) and self._toggling.value):
+            self._start = now
+            width = max(wave.high, self._shortest)
+            if width < wave.period and wave.last_rise(now) == now:
+                # Every pulse of this wave will be passed on in the same way.
+                self.on.next(square(wave.period, now + 1, width))
+                return NEVER
+            self.on.next(HIGH)
+            return now + 1
+        return wave.next_edge(now)

@@ -1,0 +1,99 @@
+"""The duty of a PWM input, measured from one rise to the next."""
+
+from collections.abc import Sequence
+
+from edgelit_rtl.spec import Timing
+from edgelit_rtl.spec.timing import FULL_DUTY, PWM_TIMEOUT
+
+from ..kernel import Line, Part, Signal, Simulator
+from ..waves import NEVER, Wave
+
+#: From the rise that ends a period to its duty.
+LATENCY = 13
+
+
+class DutyDecoder(Part):
+    def __init__(
+        self,
+        sim: Simulator,
+        enable: Signal,
+        pwm: Line,
+        *,
+        timing: Timing,
+        coarser_above_hz: Sequence[int] = (),
+        init: int = 0,
+    ) -> None:
+        super().__init__(sim, enable, pwm)
+        self._enable, self._pwm, self._init = enable, pwm, init
+        self._coarser_below = [timing.clock_hz // hz for hz in coarser_above_hz]
+        self._timeout = timing.cycles(timing.shortened(PWM_TIMEOUT))
+        self.duty, self.idle = Signal(sim, FULL_DUTY * init), Signal(sim, 1)
+        self.toggling = Signal(sim)
+        self._enabled = False
+        #: The input, while each of its periods would only give the same duty again.
+        self._locked_to: Wave | None = None
+        self._rest(init)
+
+    def _rest(self, level: int) -> None:
+        self._level = level
+        self._last_edge = NEVER
+        self._period_start: int | None = None
+        self._result, self._result_shows = 0, -NEVER
+        self.duty.next(FULL_DUTY * level)
+        self.idle.next(1)
+        self.toggling.next(0)
+
+    def react(self, now: int) -> int:
+        if locked_to := self._locked_to:
+            self._locked_to = None
+            self._level, self._last_edge = locked_to.at(now - 1), locked_to.last_edge(now - 1)
+            self._period_start = locked_to.last_rise(now - 1)
+            self._result_shows = self._period_start + LATENCY
+        was_enabled, self._enabled = self._enabled, bool(self._enable.value)
+        if not self._enabled:
+            self._rest(self._init)
+            return NEVER
+
+        wave = self._pwm.value
+        if wave.at(now) != self._level:
+            self._edge(now, was_enabled)
+        elif now >= self._last_edge + self._timeout:
+            self._rest(self._level)
+
+        due = min(wave.next_edge(now), self._last_edge + self._timeout)
+        if now + 1 < self._result_shows:
+            return min(due, self._result_shows - 1)
+        if now + 1 == self._result_shows:
+            self.duty.next(self._result)
+            if self._repeats(wave, now):
+                self._locked_to = wave
+                return NEVER
+        return due
+
+    def _edge(self, now: int, was_enabled: bool) -> None:
+        self._level ^= 1
+        self.idle.next(0)
+        if self._level:
+            start = self._period_start
+            if start is not None and now >= self._result_shows:
+                self._result = self._duty_of(self._last_edge - start, now - start)
+                self._result_shows = now + LATENCY
+            # A level that was high already when the decoder woke is no true rise.
+            self._period_start = now if was_enabled else None
+        else:
+            self.toggling.next(1)
+        self._last_edge = now
+
+    def _duty_of(self, high: int, period: int) -> int:
+        steps = FULL_DUTY >> sum(period < limit for limit in self._coarser_below)
+        return (2 * steps * high + period) // (2 * period) * (FULL_DUTY // steps)
+
+    def _repeats(self, wave: Wave, now: int) -> bool:
+        """Whether this period of `wave`, and all that follow, will give the last result again."""
+        return (
+            wave.period >= LATENCY
+            and max(wave.high, wave.low) <= self._timeout
+            and self._period_start == wave.last_rise(now) == self._result_shows - LATENCY
+            and self._last_edge == wave.last_edge(now)
+            and self._result == self._duty_of(wave.high, wave.period)
+        )

@@ -1,0 +1,75 @@
+"""The outside of a model: input changes go in, output changes come out."""
+
+from collections.abc import Sequence
+from operator import itemgetter
+from typing import Any
+
+from edgelit.engines.protocol import Change
+
+from .cores.i2c_pins import I2CPins
+from .kernel import Line, Net, Signal, Simulator
+from .probes import Trace
+from .waves import STEADY, square
+
+#: A port in closed form may have one net for each of its bits.
+Output = Net[Any] | Sequence[Net[Any]]
+
+
+class Model:
+    """A core or a chip. `cycle`, `drive`, `square_wave` and `run` are those of an `Engine`."""
+
+    def __init__(self) -> None:
+        self.sim = Simulator()
+        self._inputs: dict[str, tuple[Net[Any], int]] = {}
+        self._i2c: I2CPins | None = None
+        self._traces: list[Trace] = []
+
+    def add_input(self, port: str, net: Net[Any], delay: int = 0) -> None:
+        """`net` follows the port after `delay` cycles."""
+        self._inputs[port] = net, delay
+
+    def add_i2c(self, pins: I2CPins) -> None:
+        self._i2c = pins
+
+    def add_output(self, port: str, output: Output) -> None:
+        if isinstance(output, Signal):
+            output.port = port
+            if output.value:
+                self.sim.log.append((0, port, +output.value))
+        else:
+            self._traces.append(Trace(port, [output] if isinstance(output, Net) else output))
+
+    @property
+    def cycle(self) -> int:
+        return self.sim.cycle
+
+    def drive(self, changes: Sequence[Change]) -> None:
+        if changes and changes[0][0] < self.sim.cycle:
+            raise ValueError(f"cycle {changes[0][0]} is past: this is cycle {self.sim.cycle}")
+        if self._i2c:
+            changes = self._i2c.take(changes)
+        for cycle, port, value in changes:
+            net, delay = self._inputs[port]
+            self._set(cycle + delay, net, STEADY[value] if type(net) is Line else value)
+
+    def square_wave(self, port: str, period: int, high: int) -> None:
+        net, delay = self._inputs[port]
+        start = self.sim.cycle + delay
+        self._set(start, net, square(period, start, high))
+
+    def _set(self, cycle: int, net: Net[Any], value: object) -> None:
+        if cycle > self.sim.cycle:
+            self.sim.schedule(cycle, net.next, value)
+        else:
+            net.next(value)
+            self.sim.settle()
+
+    def run(self, until: int) -> list[Change]:
+        sim = self.sim
+        sim.run(until)
+        if self._traces:
+            for trace in self._traces:
+                trace.expand(sim.cycle)
+            sim.log.sort(key=itemgetter(0))
+        changes, sim.log = sim.log, []
+        return changes

@@ -1,0 +1,89 @@
+"""What is read off lines that are in closed form: their edges, or their totals."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from edgelit.engines.protocol import Meter
+
+from .kernel import Line, Net, Signal
+from .waves import LOW, Shape
+
+
+class Trace:
+    """Logs each change of a port whose bits, from bit 0, are `lines`. The log needs sorting."""
+
+    def __init__(self, port: str, lines: Sequence[Net[Any]]) -> None:
+        self._port, self._lines, self._sim = port, lines, lines[0].sim
+        self._shapes: list[Shape] = [line.value for line in lines]
+        self._value = 0
+        self._next_edge = 0
+        for line in lines:
+            line.watchers.append(self._reshaped)
+
+    def _reshaped(self) -> None:
+        self.expand(self._sim.cycle - 1)
+        self._shapes = [line.value for line in self._lines]
+        self._next_edge = self._sim.cycle
+
+    def expand(self, last: int) -> None:
+        """Log the changes up to and including cycle `last`."""
+        cycle, log = self._next_edge, self._sim.log
+        first, *others = self._shapes
+        while cycle <= last:
+            value, edge = first.at(cycle), first.next_edge(cycle)
+            if others:
+                value += sum(shape.at(cycle) << index for index, shape in enumerate(others, 1))
+                edge = min(edge, *(shape.next_edge(cycle) for shape in others))
+            if value != self._value:
+                self._value = value
+                log.append((cycle, self._port, value))
+            cycle = edge
+        self._next_edge = cycle
+
+
+class LedMeter:
+    """Adds up one LED a span at a time. Within a span its wave and its codes are constant."""
+
+    def __init__(self, led: Line, codes: Sequence[Signal]) -> None:
+        self._led, self._codes = led, codes
+        self._meter = Meter()
+        self._wave = LOW
+        self._setting: tuple[int, ...] = ()
+        self._since = 0
+        self._was_on = 0
+        for net in (led, *codes):
+            net.watchers.append(self._end_span)
+
+    def read(self) -> Meter:
+        self._end_span()
+        meter, self._meter = self._meter, Meter()
+        return meter
+
+    def _end_span(self) -> None:
+        start, end, wave = self._since, self._led.sim.cycle, self._wave
+        if start < end:
+            if wave is LOW:
+                self._was_on = 0
+            else:
+                self._add(start, end)
+        self._since, self._wave = end, self._led.value
+        if self._wave is not LOW:
+            self._setting = tuple([+code.value for code in self._codes])
+
+    def _add(self, start: int, end: int) -> None:
+        wave, meter = self._wave, self._meter
+        if on := wave.high_before(end) - wave.high_before(start):
+            meter.on[self._setting] = meter.on.get(self._setting, 0) + on
+        if not self._was_on and wave.at(start):
+            self._count_rises(range(start, start + 1))
+        if not wave.steady:
+            self._count_rises(range(wave.last_rise(start) + wave.period, end, wave.period))
+        self._was_on = wave.at(end - 1)
+
+    def _count_rises(self, cycles: range) -> None:
+        meter = self._meter
+        if cycles:
+            if not meter.rises:
+                meter.first_rise = cycles[0]
+            meter.rises += len(cycles)
+            meter.last_rise = cycles[-1]
