@@ -34,6 +34,22 @@ class Surroundings(ABC):
         self.fractions = dict.fromkeys(self.description.faultable_rails, 1.0)
         self._tripped: dict[str, bool] = {}
 
+    def set(self, condition: str, value: float | str) -> None:
+        """Change a condition, named as in `Observer.condition`."""
+        match condition.split("."):
+            case ["supply"]:
+                self.volts = float(value)
+            case ["temperature"]:
+                self.celsius = float(value)
+            case ["overcurrent"]:
+                self.overcurrent = bool(value)
+            case ["string", led]:
+                self.strings[led] = str(value)
+            case ["rail", rail]:
+                self.fractions[rail] = float(value)
+            case _:
+                raise KeyError(condition)
+
     @abstractmethod
     def comparators(self, feedback: Values) -> dict[str, int]:
         """Every comparator input, given the feedback outputs. This moves the hysteresis."""

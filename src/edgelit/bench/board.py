@@ -1,0 +1,322 @@
+"""`Board`: a chip with its supply, pins, bus controller and meters."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import ExitStack
+from types import TracebackType
+from typing import Any, Self
+
+from edgelit.engines.protocol import Setup
+from edgelit.errors import InputError
+from edgelit.files import StrPath
+from edgelit_rtl.spec.timing import DEFAULT_CLOCK_HZ, Timing
+
+from . import eeprom_file, units
+from .easyscale import EasyScaleController
+from .i2c import I2CController
+from .measure import measure
+from .observer import Observer
+from .records import Finding, Frame, Measurement, Transfer
+from .replay import Edge, replay
+from .result import result
+from .surroundings import surroundings_of
+from .surroundings.description import CELSIUS_RANGE, RAIL_RANGE
+from .timeline import Timeline
+
+LONGEST_SLEEP_S = 1e6
+_HIGH_AT_START = ("scl", "sda", "wp")
+_LEVELS = {"0": 0, "low": 0, "false": 0, "1": 1, "high": 1, "true": 1}
+# The longest sequence that the registers can ask for takes 315 ms.
+_LONGEST_START_UP_S = 0.35
+
+
+class Board:
+    """A chip on a board, unpowered at time 0. Each call blocks for the simulated time it takes.
+
+    Quantities are seconds, volts, hertz, °C and fractions, or text such as "10 ms". The arguments
+    and methods are described in docs/python.md. Use it in a `with` block, or call `close`.
+    """
+
+    def __init__(
+        self,
+        chip: str,
+        *,
+        engine: str = "model",
+        check: bool = False,
+        clock: float = DEFAULT_CLOCK_HZ,
+        speedup: int = 1,
+        eeprom: StrPath | None = None,
+        settings: Mapping[str, object] | None = None,
+        vcd: StrPath | None = None,
+        clocks: bool = False,
+        skip: bool = True,
+        observers: Iterable[Observer] = (),
+        announce: Callable[[str], None] | None = None,
+        progress: Callable[[float], None] | None = None,
+    ) -> None:
+        from edgelit.checks import Checker
+
+        #: Turns output values into milliamps and volts.
+        self.analog = surroundings_of(chip)(settings)
+        self._names = self.analog.description
+        self.chip = self._names.chip
+        self.timing = _timing(clock, speedup)
+        #: Under `check` the RTL always runs, so "model" becomes "verilator".
+        self.engine = "verilator" if check and engine == "model" else engine
+        self.measurements: list[Measurement] = []
+        self._eeprom_path = eeprom
+        if eeprom is not None and vcd and os.path.realpath(eeprom) == os.path.realpath(vcd):
+            raise InputError(f"{vcd}: one file cannot hold both the EEPROM and the waveforms")
+        cells, saves = ({}, 0) if eeprom is None else eeprom_file.load(eeprom, self.chip)
+        self._cells = {each.name: each.default for each in self.chip.stored} | cells
+        #: Completed saves, with those that the EEPROM file had counted.
+        self.saves = saves
+        self._checker = Checker(self.chip, self.timing, self.settings, saves)
+        self._closed = False
+
+        with ExitStack() as on_error:
+            observers = [self._checker, *observers]
+            self._waveform = None
+            if vcd is not None:
+                from .waveform import Waveform
+
+                self._waveform = waveform = Waveform(vcd, self.analog, self.timing, clocks)
+                on_error.callback(waveform.discard)
+                observers.insert(0, waveform)
+            setup = Setup(
+                self.chip,
+                self.timing,
+                parameters={name: int(self.settings[name]) for name in self.chip.parameters},
+                eeprom=cells,
+                trace=any(observer.wants_edges for observer in observers),
+                clocks=clocks,
+                skip=skip,
+                announce=announce,
+            )
+            self._timeline = timeline = Timeline(
+                self.engine, setup, self.analog, check=check, on_save=self._saved, progress=progress
+            )
+            on_error.callback(timeline.engine.close)
+            for observer in observers:
+                timeline.add_observer(observer)
+            ports = self._names.ports
+            timeline.drive([(0, ports[pin], 1) for pin in _HIGH_AT_START if pin in ports])
+            on_error.pop_all()
+        self._i2c = I2CController(timeline)
+        self._easyscale = EasyScaleController(timeline)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        traceback: TracebackType | None,
+    ) -> None:
+        if error and self._waveform and not self.cycle:
+            # Nothing ran, so an earlier run's waveforms are worth more.
+            self._waveform.discard()
+        self.close()
+
+    def close(self) -> None:
+        """End the run, and put the waveform file in place. Results can still be read."""
+        if self._closed:
+            return
+        self._closed = True
+        timeline, cycle = self._timeline, self.cycle
+        timeline.ended = "is closed"
+        try:
+            timeline.feed.tell(cycle, lambda observer: observer.finish(cycle))
+        finally:
+            timeline.engine.close()
+
+    def add_observer(self, observer: Observer) -> None:
+        self._timeline.add_observer(observer)
+
+    # Time
+
+    @property
+    def cycle(self) -> int:
+        return self._timeline.cycle
+
+    @property
+    def now(self) -> float:
+        return self.cycle / self.timing.clock_hz
+
+    def sleep(self, seconds: float) -> None:
+        self._timeline.run(self.cycle + self._cycles(seconds))
+
+    def measure(self, seconds: float) -> Measurement:
+        """Let this time pass, and record the averages over it."""
+        cycles = self._cycles(seconds)
+        if not cycles:
+            raise InputError("a measurement must last at least one cycle of the clock")
+        self.measurements.append(measure(self._timeline, self.analog, cycles))
+        return self.measurements[-1]
+
+    def power_up(self, *, enable: bool = True) -> None:
+        """Apply the typical supply, raise the enable pins, and wait until the chip has started."""
+        self.supply(self._names.typical_volts)
+        for pin in self._names.enables if enable else ():
+            self.pin(pin, 1)
+        deadline = self.now + _LONGEST_START_UP_S
+        self.sleep(self.analog.start_up_s)
+        while not self.analog.settled(self._timeline.outputs) and self.now < deadline:
+            self.sleep(self.analog.start_up_s)
+
+    def finish_saves(self) -> None:
+        """Wait until no save to the EEPROM is under way."""
+        timeline = self._timeline
+        while timeline.outputs.get("saving") or timeline.outputs.get("ivr_saving"):
+            # A step stops at the end of a save. The limit is for one that is abandoned.
+            timeline.step(self.cycle + self._cycles(1e-3))
+
+    def _cycles(self, seconds: float) -> int:
+        seconds = units.checked(seconds, units.SECONDS, "a wait", 0, LONGEST_SLEEP_S)
+        return round(seconds * self.timing.clock_hz)
+
+    # Pins
+
+    def pin(self, name: str, level: int | str) -> None:
+        port, value = self._names.ports[self._names.pin(name)], _level(level)
+        if port == "pwm":
+            self._timeline.set_pwm(0, value, at_once=True)
+        else:
+            self._timeline.drive([(self.cycle, port, value)])
+
+    def pwm(self, hertz: float, duty: float) -> None:
+        """A steady wave on `pwm`. If one is running, the new one follows its present period."""
+        self._names.pin("pwm")
+        clock_hz = self.timing.clock_hz
+        hertz = units.checked(hertz, units.HERTZ, "the PWM frequency", 1e-3, clock_hz / 2)
+        period = round(clock_hz / hertz)
+        high = round(period * units.checked(duty, units.FRACTION, "the duty", 0, 1))
+        if 0 < high < period:
+            self._timeline.set_pwm(period, high)
+        else:
+            self._timeline.set_pwm(0, int(high > 0))
+
+    def level(self, name: str) -> int:
+        """A pin as a probe sees it, or any output. Reading an LED pin takes one cycle."""
+        name, timeline = self._names.readable(name), self._timeline
+        if name in self._names.strings:
+            return int(measure(timeline, self.analog, 1).leds[name].duty)
+        if name == "pwm":
+            return timeline.pwm_level()
+        if port := self._names.ports.get(name):
+            pull = self.chip.open_drain.get(port)
+            return 0 if pull and timeline.outputs[pull] else timeline.inputs[port]
+        return timeline.outputs[name]
+
+    def replay(self, edges: Iterable[Edge], sample_period_s: float) -> None:
+        """Drive pins from `(seconds, pin, level)` in order of time, with 0 as the present."""
+        self._timeline.require_running()
+        replay(self._timeline, self._names, edges, sample_period_s)
+
+    @property
+    def i2c(self) -> I2CController:
+        self._require_bus("i2c", "I2C")
+        return self._i2c
+
+    @property
+    def easyscale(self) -> EasyScaleController:
+        self._require_bus("easyscale", "EasyScale")
+        return self._easyscale
+
+    def _require_bus(self, bus: str, title: str) -> None:
+        if self.chip.bus != bus:
+            raise InputError(f"the {self.chip.name.upper()} has no {title} interface")
+
+    # Surroundings
+
+    def supply(self, volts: float) -> None:
+        self._set("supply", self._names.supply(volts))
+
+    def temperature(self, celsius: float) -> None:
+        self._set(
+            "temperature", units.checked(celsius, units.CELSIUS, "temperature", *CELSIUS_RANGE)
+        )
+
+    def overcurrent(self, on: bool) -> None:
+        self._names.require_overcurrent()
+        self._set("overcurrent", _level(on))
+
+    def string(self, name_or_number: str | int, state: str) -> None:
+        """Make a string "open", "grounded", "shorted" (TPS61162D) or "ok"."""
+        self._set(f"string.{self._names.string(name_or_number)}", self._names.string_state(state))
+
+    def rail(self, name: str, fraction: float) -> None:
+        """Hold a rail at a fraction of its set value; 1 mends it."""
+        rail = self._names.rail(name)
+        self._set(f"rail.{rail}", units.checked(fraction, units.FRACTION, "a rail", *RAIL_RANGE))
+
+    def _set(self, name: str, value: float | str) -> None:
+        timeline, cycle = self._timeline, self.cycle
+        timeline.require_running()
+        # Observers convert what came before with the surroundings as they were.
+        timeline.flush()
+        self.analog.set(name, value)
+        timeline.feed.tell(cycle, lambda observer: observer.condition(cycle, name, value))
+        timeline.sense()
+
+    # Results
+
+    @property
+    def settings(self) -> dict[str, float]:
+        return dict(self.analog.settings)
+
+    @property
+    def registers(self) -> dict[str, int]:
+        return {each.name: self._timeline.outputs[each.port] for each in self.chip.registers}
+
+    @property
+    def eeprom(self) -> dict[str, int]:
+        return dict(self._cells)
+
+    @property
+    def rails(self) -> dict[str, float]:
+        """Each rail at this moment, in volts."""
+        rails = self.analog.rails(self._timeline.outputs)
+        return {name: round(volts, 9) for name, volts in rails.items()}
+
+    @property
+    def transfers(self) -> list[Transfer]:
+        self._timeline.flush()
+        return self._checker.transfers
+
+    @property
+    def frames(self) -> list[Frame]:
+        self._timeline.flush()
+        return self._checker.frames
+
+    @property
+    def findings(self) -> list[Finding]:
+        self._timeline.flush()
+        return self._checker.findings
+
+    def result(self) -> dict[str, Any]:
+        """The run so far, ready for `json.dump`."""
+        return result(self)
+
+    def _saved(self) -> None:
+        cells = self._timeline.engine.eeprom()
+        self._cells = {name: cells[name] for name in self._cells}
+        self.saves += 1
+        if self._eeprom_path is not None:
+            eeprom_file.store(self._eeprom_path, self.chip, self._cells, self.saves)
+
+
+def _timing(clock: float, speedup: int) -> Timing:
+    clock_hz = round(units.checked(clock, units.HERTZ, "the clock", 0, 1e12))
+    try:
+        return Timing(clock_hz, speedup)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+
+
+def _level(level: object) -> int:
+    value = _LEVELS.get(str(level).strip().lower())
+    if value is None:
+        raise InputError(f"a level is 0 or 1 (or low or high), not {level!r}")
+    return value

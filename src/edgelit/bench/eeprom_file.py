@@ -1,0 +1,100 @@
+"""The EEPROM between runs: a JSON file that is read whole or refused, and replaced whole."""
+
+import json
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from edgelit.errors import InputError
+from edgelit.files import StrPath, check_writable, read_text, write_atomically
+from edgelit_rtl.spec import ChipSpec
+
+from . import units
+
+FORMAT = 1
+_KEYS = ("format", "chip", "saves", "registers")
+_LARGEST_BYTES = 1 << 20
+
+
+def load(path: StrPath, chip: ChipSpec) -> tuple[dict[str, int], int]:
+    """The cells by name and the count of saves. A file that is not there is a new chip."""
+    if not chip.stored:
+        raise InputError(f"{path}: the {chip.name.upper()} has no EEPROM to keep in a file")
+    check_writable(path)
+    if not os.path.exists(path):
+        return {}, 0
+    advice = "it was left as it is; mend it, or delete it to start from the factory's contents"
+    if not os.path.isfile(path) or os.path.getsize(path) > _LARGEST_BYTES:
+        raise InputError(f"{path}: this is not an EEPROM file")
+    text = read_text(path)
+    try:
+        return _contents(json.loads(text, object_pairs_hook=_without_repeats), chip)
+    except json.JSONDecodeError as error:
+        cause = f"this is not JSON ({error.msg})" if text.strip() else "the file is empty"
+        raise InputError(f"{path}:{error.lineno}: {cause}; {advice}") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except (ValueError, RecursionError):
+        raise InputError(f"{path}: this is not an EEPROM file") from None
+
+
+def store(path: StrPath, chip: ChipSpec, cells: Mapping[str, int], saves: int) -> None:
+    document = dict(zip(_KEYS, (FORMAT, chip.name, saves, cells), strict=True))
+    with write_atomically(path) as file:
+        file.write(json.dumps(document, indent=2) + "\n")
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    members: dict[str, Any] = {}
+    for key, value in pairs:
+        name = key.strip().lower()
+        if name in members:
+            raise InputError(f"{key!r:.40} is given twice")
+        members[name] = value
+    return members
+
+
+def _contents(document: Any, chip: ChipSpec) -> tuple[dict[str, int], int]:
+    if not isinstance(document, dict) or "format" not in document:
+        raise InputError('this is not an EEPROM file: it has no "format"')
+    version = _whole(document["format"], "the format")
+    if version != FORMAT:
+        remedy = "; a newer edgelit wrote it" if version > FORMAT else ""
+        raise InputError(f"it is in format {version}, and only format {FORMAT} is read{remedy}")
+    _require_exactly(document, _KEYS, "key")
+    if str(document["chip"]).strip().lower() != chip.name:
+        raise InputError(f"it holds the EEPROM of a {document['chip']!r:.40}, not of a {chip.name}")
+    if not isinstance(document["registers"], dict):
+        raise InputError('"registers" must map names to values')
+    given = {name.upper(): value for name, value in document["registers"].items()}
+    _require_exactly(given, tuple(register.name for register in chip.stored), "register")
+    cells = {}
+    for register in chip.stored:
+        cells[register.name] = value = _whole(given[register.name], register.name)
+        if value & ~register.stored_mask:
+            raise InputError(f"{register.name} holds 0 to {register.stored_mask}, not {value}")
+    return cells, _whole(document["saves"], "the count of saves")
+
+
+def _require_exactly(members: Mapping[str, object], names: tuple[str, ...], kind: str) -> None:
+    for name in members:
+        if name not in names:
+            raise InputError(f"unknown {kind} {name!r:.40}; there are {', '.join(names)}")
+    for name in names:
+        if name not in members:
+            raise InputError(f"the {kind} {name} is missing")
+
+
+def _whole(value: object, what: str) -> int:
+    """JSON has no hexadecimal, so "0x1f" in quotes is taken too."""
+    number = value
+    if isinstance(value, str):
+        try:
+            number = units.parse_integer(value)
+        except InputError:
+            number = None
+    elif isinstance(value, float) and value.is_integer():
+        number = int(value)
+    if type(number) is not int or number < 0:
+        raise InputError(f"{what} must be a whole number from 0 up, not {json.dumps(value):.40}")
+    return number

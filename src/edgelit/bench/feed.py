@@ -1,0 +1,68 @@
+"""Gathers input and output changes, and hands them to the observers in order and in batches."""
+
+from bisect import bisect_right
+from collections.abc import Callable
+from operator import itemgetter
+
+from edgelit.engines.protocol import Change
+
+from .observer import Observer
+
+_CYCLE = itemgetter(0)
+
+
+class Feed:
+    def __init__(self) -> None:
+        #: Changes not yet handed over, in any order. Of two in one cycle, the later added wins.
+        self.buffer: list[Change] = []
+        self._observers: list[Observer] = []
+        self._told_until = 0
+        # What was said in cycle 0, for an observer that joins later in that cycle.
+        self._opening: list[Callable[[Observer], None]] = []
+        self._wave = (0, 0, 0)
+
+    @property
+    def wants_edges(self) -> bool:
+        return any(observer.wants_edges for observer in self._observers)
+
+    def add(self, observer: Observer) -> None:
+        self._observers.append(observer)
+        for call in self._opening:
+            call(observer)
+
+    def flush(self, now: int) -> None:
+        """Hand over all that has happened up to and including cycle `now`."""
+        changes = self.buffer
+        if not changes and now == self._told_until:
+            return
+        if self._wave[1] and self.wants_edges:
+            changes += self._wave_edges(self._told_until, now)
+        changes.sort(key=_CYCLE)
+        due = bisect_right(changes, now, key=_CYCLE)
+        self.buffer = changes[due:]
+        del changes[due:]
+        self._told_until = now
+        self._call(now, lambda observer: observer.changes(changes, now))
+
+    def tell(self, now: int, call: Callable[[Observer], None]) -> None:
+        """Make a call on every observer, after the changes that came before it."""
+        self.flush(now)
+        self._call(now, call)
+
+    def square_wave(self, now: int, period: int, high: int) -> None:
+        self.tell(now, lambda observer: observer.square_wave(now, period, high))
+        self._wave = (now, period, high)
+
+    def _call(self, now: int, call: Callable[[Observer], None]) -> None:
+        if now == 0:
+            self._opening.append(call)
+        for observer in self._observers:
+            call(observer)
+
+    def _wave_edges(self, start: int, end: int) -> list[Change]:
+        origin, period, high = self._wave
+        return [
+            (cycle, "pwm", level)
+            for level, first in ((1, origin), (0, origin + high))
+            for cycle in range(start + (first - start) % period, end, period)
+        ]

@@ -1,0 +1,73 @@
+"""Averages over a span: LED currents from the engine's meters, and rails from their codes."""
+
+from edgelit.engines.protocol import Change, Meter
+from edgelit_rtl.spec.schema import Port
+
+from .records import LedReading, Measurement
+from .surroundings import Surroundings
+from .timeline import Timeline
+
+
+def measure(timeline: Timeline, analog: Surroundings, cycles: int) -> Measurement:
+    timeline.require_running()
+    start, clock_hz = timeline.cycle, timeline.timing.clock_hz
+    rails = _RailAverage(analog, timeline.outputs, start)
+    timeline.engine.read_meters()
+    timeline.tap = rails.take if analog.rail_ports else None
+    try:
+        timeline.run(start + cycles)
+    finally:
+        timeline.tap = None
+    meters = timeline.engine.read_meters()
+    leds = {
+        led.name: _reading(analog, led, meters[led.name], cycles, clock_hz)
+        for led in analog.description.chip.leds
+    }
+    return Measurement(start / clock_hz, cycles / clock_hz, leds, rails.average(start + cycles))
+
+
+def _reading(
+    analog: Surroundings, led: Port, meter: Meter, cycles: int, clock_hz: int
+) -> LedReading:
+    if not meter.on or not analog.conducts(led.name):
+        return LedReading(0.0, 0.0, 0.0, 0.0)
+    # Sorted, so that the sum of floats is the same whatever order an engine keeps them in.
+    spells = [
+        (analog.led_ma(led.name, dict(zip(led.codes, codes, strict=True))), on / cycles)
+        for codes, on in sorted(meter.on.items())
+    ]
+    between = meter.last_rise - meter.first_rise
+    return LedReading(
+        average_ma=sum(current * share for current, share in spells),
+        peak_ma=max(current for current, _ in spells),
+        duty=sum(meter.on.values()) / cycles,
+        frequency_hz=(meter.rises - 1) * clock_hz / between if between else 0.0,
+    )
+
+
+class _RailAverage:
+    def __init__(self, analog: Surroundings, outputs: dict[str, int], start: int) -> None:
+        self._analog = analog
+        self._values = {port: outputs[port] for port in analog.rail_ports}
+        self._start = self._since = start
+        self._volt_cycles = dict.fromkeys(analog.description.rails, 0.0)
+
+    def take(self, changes: list[Change]) -> None:
+        for cycle, port, value in changes:
+            if port in self._values:
+                self._add_until(cycle)
+                self._values[port] = value
+
+    def average(self, end: int) -> dict[str, float]:
+        self._add_until(end)
+        # A nanovolt hides the error of binary fractions: 9.6 V reads as 9.6.
+        return {
+            rail: round(total / (end - self._start), 9) + 0.0
+            for rail, total in self._volt_cycles.items()
+        }
+
+    def _add_until(self, cycle: int) -> None:
+        if cycle > self._since:
+            for rail, volts in self._analog.rails(self._values).items():
+                self._volt_cycles[rail] += volts * (cycle - self._since)
+            self._since = cycle

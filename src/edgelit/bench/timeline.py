@@ -1,0 +1,180 @@
+"""Moves time: gives an engine its inputs, answers its feedback outputs, and feeds observers."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from edgelit.engines import open_engine
+from edgelit.engines.protocol import FEEDBACK_CYCLES, Change, Setup
+from edgelit.errors import InputError, MismatchError
+from edgelit_rtl.spec.schema import Kind
+from edgelit_rtl.spec.timing import MS
+
+from .feed import Feed
+from .observer import Observer
+from .surroundings import Surroundings
+
+_BATCH = 4096
+_SAVE_STROBES = ("saved", "ivr_saved")
+
+
+class Timeline:
+    def __init__(
+        self,
+        engine: str,
+        setup: Setup,
+        surroundings: Surroundings,
+        *,
+        check: bool,
+        on_save: Callable[[], None],
+        progress: Callable[[float], None] | None,
+    ) -> None:
+        self.timing = setup.timing
+        self.feed = Feed()
+        self.cycle = 0
+        #: What the board last drove on each input.
+        self.inputs = {port.name: 0 for port in setup.chip.inputs}
+        #: The outputs in the present cycle. The LEDs' are kept up only while tracing.
+        self.outputs = {port.name: 0 for port in setup.chip.outputs}
+        #: Sees each run's output changes, for as long as it is set.
+        self.tap: Callable[[list[Change]], None] | None = None
+        #: Why time can no longer pass.
+        self.ended: str | None = None
+        self._engine_name, self._setup, self._check = engine, setup, check
+        self._surroundings = surroundings
+        self._on_save, self._progress = on_save, progress
+        # The surroundings see only these, for the engine does not stop at the others.
+        self._feedback = {p.name: 0 for p in setup.chip.outputs if p.kind is Kind.FEEDBACK}
+        self._answered_until = 0
+        self._pwm_next: tuple[int, int, int] | None = None
+        self._pwm_wave: tuple[int, int, int] | None = None
+        self._start()
+        self._next_report = self.slice
+        self._take(self.engine.run(0))
+
+    def _start(self) -> None:
+        setup = self._setup
+        self.engine = open_engine(self._engine_name, setup, check=self._check)
+        if setup.clocks or self._engine_name == "icarus":
+            span = 1 * MS
+        else:
+            span = 20 * MS if setup.trace or self._check else 250 * MS
+        #: The most cycles to run at once, so that memory stays flat and progress shows.
+        self.slice = self.timing.cycles(span)
+
+    def add_observer(self, observer: Observer) -> None:
+        self.require_running()
+        if self.cycle:
+            raise InputError("an observer must be added before any time passes")
+        if observer.wants_edges and not self._setup.trace:
+            # Tracing is fixed when an engine starts. In cycle 0 another can take its place.
+            self.engine.close()
+            self._setup = replace(self._setup, trace=True)
+            self._start()
+            self.engine.run(0)
+            self.engine.drive([(0, port, value) for port, value in self.inputs.items() if value])
+        self.feed.add(observer)
+
+    def require_running(self) -> None:
+        if self.ended:
+            raise InputError(f"this board {self.ended}")
+
+    def drive(self, changes: Sequence[Change]) -> None:
+        self.require_running()
+        self.engine.drive(changes)
+        self.feed.buffer += changes
+        inputs = self.inputs
+        for _, port, value in changes:
+            inputs[port] = value
+
+    def sense(self, delay: int = 0) -> None:
+        """Bring the comparator inputs up to date, `delay` cycles from now."""
+        comparators = self._surroundings.comparators(self._feedback)
+        moved = {port: int(new) for port, new in comparators.items() if new != self.inputs[port]}
+        if moved:
+            # An answer that is still queued must not undo this one when it falls due.
+            first = self.cycle + delay
+            self._answered_until = max(first, self._answered_until)
+            cycles = range(first, self._answered_until + 1)
+            self.drive([(cycle, *change) for cycle in cycles for change in moved.items()])
+
+    def set_pwm(self, period: int, high: int, *, at_once: bool = False) -> None:
+        """A wave, or the level `high` if `period` is 0, from the end of the running period."""
+        self.require_running()
+        cycle = self.cycle
+        if self._pwm_wave and not at_once and not (self._pwm_next and self._pwm_next[0] == cycle):
+            cycle += (self._pwm_wave[0] - cycle) % self._pwm_wave[1]
+        # Held back until time moves on, so that the engine is given one thing for a cycle.
+        self._pwm_next = (cycle, period, high)
+
+    def pwm_level(self) -> int:
+        due = self._pwm_next if self._pwm_next and self._pwm_next[0] == self.cycle else None
+        origin, period, high = due or self._pwm_wave or (0, 0, self.inputs["pwm"])
+        return int((self.cycle - origin) % period < high) if period else high
+
+    def apply_pwm(self) -> None:
+        """Give the engine the change of PWM that is due in this cycle."""
+        assert self._pwm_next
+        (cycle, period, high), self._pwm_next = self._pwm_next, None
+        if period or self._pwm_wave:
+            self.feed.square_wave(cycle, period, high if period else 0)
+        self._pwm_wave = (cycle, period, high) if period else None
+        if period:
+            self.engine.square_wave("pwm", period, high)
+        else:
+            self.drive([(cycle, "pwm", high)])
+
+    def step(self, until: int) -> list[Change]:
+        """Run towards `until`, but not past a feedback change. Returns the output changes."""
+        self.require_running()
+        if self._pwm_next and self._pwm_next[0] == self.cycle:
+            self.apply_pwm()
+        if self._pwm_next:
+            until = min(until, self._pwm_next[0])
+        try:
+            changes = self.engine.run(min(until, self.cycle + self.slice))
+        except MismatchError:
+            self.ended = "has stopped, because the RTL and the model differ"
+            raise
+        self.cycle = self.engine.cycle
+        if changes:
+            self._take(changes)
+        if self.cycle >= self._next_report:
+            self._next_report = self.cycle + self.slice
+            self.flush()
+            if self._progress:
+                self._progress(self.cycle / self.timing.clock_hz)
+        elif len(self.feed.buffer) >= _BATCH:
+            self.flush()
+        return changes
+
+    def run(self, until: int) -> None:
+        while self.cycle < until:
+            self.step(until)
+
+    def play(self, changes: Sequence[Change], until: int) -> list[Change]:
+        """Drive and run a short stretch, and return its output changes."""
+        self.drive(changes)
+        seen = self.step(until)
+        while self.cycle < until:
+            seen = seen + self.step(until)
+        return seen
+
+    def flush(self) -> None:
+        self.feed.flush(self.cycle)
+
+    def _take(self, changes: list[Change]) -> None:
+        self.feed.buffer += changes
+        outputs, feedback = self.outputs, self._feedback
+        fed_back = False
+        for _, port, value in changes:
+            outputs[port] = value
+            if port in feedback:
+                feedback[port] = value
+                fed_back = True
+        if self.tap:
+            self.tap(changes)
+        if fed_back:
+            self.sense(FEEDBACK_CYCLES)
+            for strobe in _SAVE_STROBES:
+                if feedback.get(strobe):
+                    self._on_save()
