@@ -1,0 +1,5 @@
+"""Logic-analyser captures and simulator dumps, read as a stream of edges."""
+
+from .capture import Capture, open_capture
+
+__all__ = ["Capture", "open_capture"]

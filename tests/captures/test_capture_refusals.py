@@ -1,0 +1,144 @@
+import gzip
+import os
+import struct
+import zipfile
+
+import capture_files as files
+import pytest
+from capture_files import read, write_fst, write_zip
+
+from edgelit.captures import open_capture
+from edgelit.errors import InputError
+
+VCD, CSV = files.vcd(), files.logic2()
+
+
+def refusal(path, **options):
+    with pytest.raises(InputError) as caught:
+        read(path, **options)
+    message = str(caught.value)
+    assert message.startswith(str(path))
+    assert message.isprintable()
+    return message.removeprefix(str(path))
+
+
+CASES = [
+    ("", ": is empty"),
+    ("\ufeff \r\n", ": is empty"),
+    (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", ": is not a capture"),
+    ("supply 3.3V\nsleep 60ms\n", ": is not a capture"),
+    ('name,type,start_time\n"I2C","start",0.1\n', ": is not a capture"),
+    (b"<SALEAE>\0\0\0\0", ": is Saleae's binary export"),
+    (gzip.compress(VCD.encode(), mtime=0), ": is compressed with gzip"),
+    ("x" * 2_000_000, ":1: the line is over a million characters long"),
+    (VCD[:50], ":3: is truncated: '$var' has no $end"),
+    (VCD[: VCD.index("$upscope")], ": is truncated: it ends before $enddefinitions"),
+    (VCD[: VCD.index("#0")], ": is truncated: it has a header and no values"),
+    (VCD[:-2], ":24: is truncated: the last value names no variable"),
+    (VCD.replace("#6", "#1"), ":16: time runs backwards, from #3 to #1"),
+    (VCD.replace("#6", "#6\x1b"), ":16: '#6?' is not a time"),
+    (VCD.replace("#6", "#6 1%"), ":16: no $var declares the code '%'"),
+    (VCD.replace("#6", "#6 what"), ":16: no $var declares the code 'hat'"),
+    (VCD.replace("#6", "#6 ?"), ":16: '?' is neither a time nor a value"),
+    (VCD.replace("#10", "#86400000001"), ": lasts longer than the limit of 24 hours"),
+    (VCD.replace("1 us", "0 us"), ":1: '0us' is not a timescale"),
+    (VCD.replace("$timescale 1 us $end", ""), ": has no $timescale"),
+    (VCD.replace("wire 1", "wire 8"), ": has no one-bit logic channels"),
+    (VCD.replace("1!", "x!").replace("0!", "x!"), ": the channel for scl is never 0 or 1"),
+    ("Time [s],SCL,SDA\n", ": is truncated: it has a heading and no rows"),
+    (CSV[:-3], ":7: the heading has 3 columns, but this row has 2; is the file truncated?"),
+    (CSV.replace(".", ","), ":2: the heading has 3 columns, but this row has 4"),
+    (CSV.replace("0.000006", "0.000001"), ":5: time runs backwards, from '0.000003000' to"),
+    (CSV.replace("0.000006000", "nan"), ":5: 'nan' is not a time"),
+    (CSV.replace("0.000006000", "1e999999"), ":5: '1e999999' is not a time"),
+    (CSV.replace("6000,1", "6000,0.5"), ":5: 'SCL' is '0.5', not 0 or 1"),
+    (CSV.replace("0.000010000", "90000"), ": lasts longer than the limit of 24 hours"),
+    ("Time [s],A\n0.0,3.28\n0.1,0.02\n", ": has no one-bit logic channels"),
+    (files.logic2_iso().replace("-05T", "-35T"), ":5: '2023-05-35T00"),
+    (files.sigrok_csv()[:-3], ":14: the heading has 2 columns, but this row has 1"),
+    (files.sigrok_csv().replace("1 MHz", "0 Hz"), ": states a sample rate of 0 Hz"),
+    (files.sigrok_csv().replace("1 MHz", "fast"), ": 'fast' is not a sample rate"),
+    ("logic,logic\n1,1\n", ": states no sample rate"),
+]
+
+
+@pytest.mark.parametrize(("content", "cause"), CASES, ids=[cause for _, cause in CASES])
+def test_bad_text(content, cause, saved):
+    assert refusal(saved(content)).startswith(cause)
+
+
+def test_24_hours_are_allowed(saved):
+    assert read(saved(VCD.replace("#10", "#86400000000")))[-1] == (86_400, "scl", 0)
+
+
+def test_what_is_no_file(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    assert refusal(tmp_path / "none") == ": cannot be read: No such file or directory"
+    assert refusal(tmp_path) == ": cannot be read: it is a folder"
+    assert "a pipe or device" in refusal(tmp_path / "pipe")
+
+
+@pytest.mark.parametrize("rate", [0, -1, 99, 1.1e12, float("nan"), float("inf")])
+def test_an_absurd_given_rate(rate, saved):
+    assert "the rate must be from 100 Hz to 1 THz" in refusal(saved(CSV), rate_hz=rate)
+
+
+def _without(members, name):
+    return {key: value for key, value in members.items() if key != name}
+
+
+@pytest.mark.parametrize(
+    ("members", "cause"),
+    [
+        ({"a.txt": "text"}, "not a sigrok session"),
+        ({"meta.json": "{}"}, "is a Saleae session"),
+        (files.session() | {"version": "3"}, "of version '3'"),
+        (files.session() | {"metadata": "[global]"}, "describes no device"),
+        (files.session() | {"metadata": " " * 2**21}, "more than the limit of 1 MiB"),
+        (files.session() | {"metadata": "[device 1]\nunitsize=0"}, "impossible unitsize"),
+        (files.session(rate="1 Hz"), "states a sample rate of 1 Hz"),
+        (files.session(rate="9000 GHz"), "states a sample rate of 9e+12 Hz"),
+        (files.session(rate="100 Hz") | {"logic-1-1": bytes(8_640_001)}, "24 hours"),
+        (files.session(width=2) | {"logic-1-1": bytes(3)}, "ends inside a sample"),
+        (_without(files.session(), "logic-1-1"), "holds no logic samples"),
+        (_without(files.session(chunk=3), "logic-1-2"), "its part 'logic-1-2' is missing"),
+    ],
+)
+def test_bad_session(members, cause, tmp_path):
+    assert cause in refusal(write_zip(tmp_path / "a.sr", members))
+
+
+def test_cut_or_damaged_session(saved, tmp_path):
+    whole = write_zip(tmp_path / "a.sr", files.session(), zipfile.ZIP_STORED).read_bytes()
+    assert "truncated or damaged" in refusal(saved(whole[:-30]))
+    samples = files.session()["logic-1-1"]
+    assert "truncated or damaged" in refusal(saved(whole.replace(samples, samples[::-1])))
+
+
+def test_a_session_past_the_limit_is_refused_before_it_is_unpacked(tmp_path):
+    with zipfile.ZipFile(tmp_path / "a.sr", "w") as archive:
+        for name, data in files.session().items():
+            archive.writestr(name, data)
+        archive.getinfo("logic-1-1").file_size = 4 << 30
+    with pytest.raises(InputError, match="unpacks to more than the limit of 4 GiB"):
+        open_capture(tmp_path / "a.sr")
+
+
+def test_a_compression_that_unpacks_without_bound_is_refused(tmp_path):
+    path = write_zip(tmp_path / "a.sr", files.session(), zipfile.ZIP_BZIP2)
+    assert "a compression that sigrok does not write" in refusal(path)
+
+
+@pytest.mark.parametrize(
+    ("declared", "cause"), [(5 << 30, "more than the limit of 4 GiB"), (10, "damaged")]
+)
+def test_a_packed_fst_is_held_to_its_declared_size(declared, cause, saved):
+    assert cause in refusal(saved(struct.pack(">BQQ", 254, 0, declared) + gzip.compress(bytes(99))))
+
+
+@pytest.mark.needs("vcd2fst")
+@pytest.mark.parametrize("options", [(), ("--compress",)])
+def test_an_fst_cut_anywhere(options, saved, tmp_path):
+    whole = write_fst(tmp_path / "a.fst", VCD, *options).read_bytes()
+    for length in range(20, len(whole)):
+        assert refusal(saved(whole[:length])) == ": the FST file is truncated or damaged"
