@@ -130,21 +130,21 @@ class I2CController:
         replies = []
         for index, message in enumerate(messages):
             reading = isinstance(message, I2CRead)
-            if self._start(message.address << 2 | reading << 1 | 1, repeated=index > 0):
+            if not self._start(message.address << 2 | reading << 1 | 1, repeated=index > 0):
                 self._stop()
                 raise Nack(message.address, at_address=True)
             if isinstance(message, I2CRead):
                 replies.append(self._read(message.count))
                 continue
             for byte in message.data:
-                if self._write(byte):
+                if not self._write(byte):
                     self._stop()
                     raise Nack(message.address, at_address=False)
         self._stop()
         return replies
 
     def _start(self, bits: int, *, repeated: bool) -> bool:
-        """A START and the address byte. Returns whether that was refused."""
+        """A START and the address byte. Returns whether that was acknowledged."""
         now = self._timeline.cycle
         if repeated:
             changes, start = self._clock(now, 1), now + self._period + self._condition
@@ -152,11 +152,11 @@ class I2CController:
             changes, start = [], now + self._idle
         changes.append((start, _SDA, 0))
         self._shift(changes, start + self._condition - self._high, 0, bits)
-        return not self._timeline.outputs["sda_oe"]
+        return bool(self._timeline.outputs["sda_oe"])
 
     def _write(self, byte: int) -> bool:
         self._shift([], self._timeline.cycle, 1, byte << 1 | 1)
-        return not self._timeline.outputs["sda_oe"]
+        return bool(self._timeline.outputs["sda_oe"])
 
     def _read(self, count: int) -> bytes:
         timeline, period = self._timeline, self._period

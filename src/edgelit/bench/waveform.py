@@ -48,9 +48,8 @@ class Waveform(Observer):
         for output in chip.outputs:
             if output.kind is Kind.LED:
                 self._led(output)
-            elif output.width == 1 and not output.name.endswith("_code"):
-                if clocks or output.kind is not Kind.CLOCK:
-                    self._wire(output.name, output.name)
+            elif output.width == 1 and (clocks or output.kind is not Kind.CLOCK):
+                self._wire(output.name, output.name)
         self._probe("vin_v", "real", (), lambda: analog.volts)
         for rail in analog.description.rails:
             self._rail(rail)
