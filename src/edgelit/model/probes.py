@@ -51,8 +51,9 @@ class LedMeter:
         self._setting: tuple[int, ...] = ()
         self._since = 0
         self._was_on = 0
-        for net in (led, *codes):
-            net.watchers.append(self._end_span)
+        led.watchers.append(self._end_span)
+        for code in codes:
+            code.watchers.append(self._end_span)
 
     def read(self) -> Meter:
         self._end_span()

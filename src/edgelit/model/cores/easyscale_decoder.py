@@ -77,7 +77,7 @@ class EasyScaleDecoder(Part):
                 return min(closes, long_enough)
             self._state = READY
             self.selected.next(1)
-        return closes
+        return closes if now < closes else NEVER
 
     def _fall(self, now: int, low: int, high: int) -> None:
         """A fall, after a low and a high of these lengths."""
