@@ -1,0 +1,162 @@
+"""A whole chip on a board: its drivers, its analog surroundings and its scoreboard."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, Self
+
+import cocotb
+
+from edgelit.bench.surroundings import Surroundings, surroundings_of
+from edgelit.engines.protocol import FEEDBACK_CYCLES, Change, Setup
+from edgelit.model import chip_model
+from edgelit_rtl.spec import Timing
+from edgelit_rtl.spec.schema import Kind
+from edgelit_rtl.spec.timing import DEFAULT_CLOCK_HZ
+
+from .bench import Bench
+from .clock import CycleClock
+from .easyscale import EasyScaleDriver
+from .i2c import I2CController
+from .pwm import PwmDriver
+from .scoreboard import ModelScoreboard
+
+
+@dataclass
+class _Board:
+    """What outlasts a test, because a chip has no reset and its model must go on with it."""
+
+    setup: Setup
+    surroundings: Surroundings
+    scoreboard: ModelScoreboard
+    used: bool = False
+
+
+_boards: dict[str, _Board] = {}
+
+
+class ChipBench(Bench):
+    """`async with ChipBench(dut, "tps65154") as bench:` around the body of each test.
+
+    `dut` has the chip's ports and `clk`. `clock_hz`, `speedup` and `eeprom` must be those with
+    which its Verilog was made. `settings` are the board's, as for `edgelit.Board`. With `clocks`,
+    the converters' clocks are compared too. `external` names the inputs that the HDL drives, and
+    may include "clk". A later test finds the chip and the board as the one before left them.
+    """
+
+    i2c: I2CController
+    easyscale: EasyScaleDriver
+    pwm: PwmDriver
+
+    def __init__(
+        self,
+        dut: Any,
+        chip: str,
+        *,
+        clock_hz: float = DEFAULT_CLOCK_HZ,
+        speedup: int = 1,
+        eeprom: Mapping[str, int] | None = None,
+        settings: Mapping[str, object] | None = None,
+        clocks: bool = False,
+        external: Collection[str] = (),
+    ) -> None:
+        surroundings = surroundings_of(chip)(settings)
+        self.chip = spec = surroundings.description.chip
+        inputs = [port.name for port in spec.inputs]
+        if unknown := set(external) - {"clk", *inputs}:
+            raise ValueError(f"the {spec.name.upper()} has no input {', '.join(sorted(unknown))}")
+        setup = Setup(
+            spec,
+            Timing(round(clock_hz), speedup),
+            parameters={name: int(surroundings.settings[name]) for name in spec.parameters},
+            eeprom=dict(eeprom or {}),
+            trace=True,
+            clocks=clocks,
+        )
+        if dut._path not in _boards:
+            outputs = [port.name for port in spec.outputs if clocks or port.kind is not Kind.CLOCK]
+            clock = CycleClock(dut.clk, clock_hz)
+            scoreboard = ModelScoreboard(dut, chip_model(setup), clock, inputs, outputs)
+            _boards[dut._path] = _Board(setup, surroundings, scoreboard)
+        self._board = board = _boards[dut._path]
+        if (board.setup, board.surroundings.settings) != (setup, surroundings.settings):
+            raise ValueError(f"every test must give {dut._path} the same chip and arguments")
+        super().__init__(board.scoreboard, drive_clock="clk" not in external)
+        self.surroundings = board.surroundings
+        self._driven = set(inputs) - set(external)
+        self._feedback = frozenset(port.name for port in spec.outputs if port.kind is Kind.FEEDBACK)
+        self._comparators: dict[str, int] = {}
+        self._answer_due = -1
+
+    async def __aenter__(self) -> Self:
+        if not self._board.used:
+            # WP is pulled up inside the chip.
+            self.set(**{port: int(port == "wp") for port in self._driven})
+            self._board.used = True
+        if self._driven >= {"scl_i", "sda_i"}:
+            self.i2c = I2CController(self.dut)
+        if "en_i" in self._driven:
+            self.easyscale = EasyScaleDriver(self.dut, level=self.scoreboard.levels["en_i"])
+        if "pwm" in self._driven:
+            self.pwm = PwmDriver(self.dut)
+        self._answer()
+        return await super().__aenter__()
+
+    def supply(self, volts: float) -> None:
+        self.surroundings.volts = self.surroundings.description.supply(volts)
+        self._answer()
+
+    def temperature(self, celsius: float) -> None:
+        self.surroundings.celsius = celsius
+        self._answer()
+
+    def overcurrent(self, on: bool) -> None:
+        self.surroundings.description.require_overcurrent()
+        self.surroundings.overcurrent = on
+        self._answer()
+
+    def string(self, name_or_number: str | int, state: str) -> None:
+        """Make a string "ok", "open" or "grounded", or on the TPS61162D "shorted"."""
+        known = self.surroundings.description
+        self.surroundings.strings[known.string(name_or_number)] = known.string_state(state)
+        self._answer()
+
+    def rail(self, name: str, fraction: float) -> None:
+        """Pull a rail to this fraction of its set value."""
+        self.surroundings.fractions[self.surroundings.description.rail(name)] = fraction
+        self._answer()
+
+    @property
+    def rails(self) -> dict[str, float]:
+        """The present voltage of each rail."""
+        return self.surroundings.rails(self.scoreboard.levels)
+
+    def average_ma(self, led: str, since: int) -> float:
+        """The mean current in a string, from cycle `since` up to the present one."""
+        ports = (led, *{port.name: port.codes for port in self.chip.leds}[led])
+        moments = {cycle for port in ports for cycle, _ in self.changes(port, since)}
+        charge = 0.0
+        for start, end in pairwise(sorted({since, *moments, self.cycle})):
+            values = {port: self.value_at(port, start) for port in ports}
+            charge += values[led] * self.surroundings.led_ma(led, values) * (end - start)
+        return charge / (self.cycle - since)
+
+    def _changed(self, change: Change) -> None:
+        super()._changed(change)
+        due = change[0] + FEEDBACK_CYCLES
+        if change[1] in self._feedback and due != self._answer_due:
+            self._answer_due = due
+            cocotb.start_soon(self._answer_in(due))
+
+    async def _answer_in(self, cycle: int) -> None:
+        await self.clock.until(cycle, phase=0.25)
+        self._answer()
+
+    def _answer(self) -> None:
+        """Drive the comparator inputs that have changed."""
+        cycle = self.cycle - FEEDBACK_CYCLES
+        feedback = {port: self.value_at(port, cycle) for port in self._feedback}
+        for port, level in self.surroundings.comparators(feedback).items():
+            if port in self._driven and self._comparators.get(port) != level:
+                self._comparators[port] = level
+                self.set(**{port: int(level)})

@@ -1,0 +1,182 @@
+"""A driver and a monitor for the TPS61162D's one-wire protocol."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from cocotb.triggers import FallingEdge, First, RisingEdge, Timer
+from cocotb_bus.drivers import BusDriver
+from cocotb_bus.monitors import BusMonitor
+
+from edgelit.bench.records import Frame
+from edgelit_rtl.spec import easyscale as spec
+
+from .clock import now_ns, sleep
+from .line import OpenDrain
+
+_CHIP_SIGNALS = {"line": "en_i", "pull": "en_oe"}
+
+
+@dataclass(frozen=True)
+class EasyScaleTiming:
+    """The times of table 7.6, in nanoseconds. The defaults are the fastest that it allows."""
+
+    t_es_delay: float = spec.T_ES_DELAY
+    t_es_det: float = spec.T_ES_DET
+    t_start: float = spec.T_START
+    t_eos: float = spec.T_EOS_MIN
+    #: Low and high time of a 0, and of a 1.
+    t_l_lb: float = 2 * spec.T_SHORT_MIN
+    t_h_lb: float = spec.T_SHORT_MIN
+    t_l_hb: float = spec.T_SHORT_MIN
+    t_h_hb: float = 2 * spec.T_SHORT_MIN
+    #: With a request for acknowledge: when the line is let go, and when it is used again.
+    t_val_ackn: float = spec.T_VAL_ACKN
+    t_ackn: float = spec.T_ACKN_MAX
+
+
+class EasyScaleDriver(BusDriver):
+    """Drives the line, low at first. `signals` maps "line" and "pull" to the design's names."""
+
+    def __init__(
+        self,
+        entity: Any,
+        timing: EasyScaleTiming | None = None,
+        signals: dict[str, str] = _CHIP_SIGNALS,
+        level: int = 0,
+    ) -> None:
+        self._signals = signals
+        super().__init__(entity, None, None, case_insensitive=False)
+        self.timing = timing or EasyScaleTiming()
+        self.line = OpenDrain(self.bus.line, self.bus.pull, level)
+
+    async def hold(self, level: int, ns: float) -> None:
+        self.line.value = level
+        await sleep(ns)
+
+    async def detect(self) -> None:
+        """From shutdown: raise the line and send the detection pattern."""
+        await self.hold(1, self.timing.t_es_delay)
+        await self.hold(0, self.timing.t_es_det)
+        self.line.value = 1
+
+    async def write(self, code: int, ack: bool = False, address: int = spec.ADDRESS) -> bool:
+        """Send one frame. Returns whether it was acknowledged."""
+        await self.bits(self.frame(code, ack, address))
+        return await self.end(ack)
+
+    @staticmethod
+    def frame(code: int, ack: bool = False, address: int = spec.ADDRESS) -> list[int]:
+        """The bits of a frame, in the order in which they are sent."""
+        if not 0 <= code <= spec.FULL_CODE or not 0 <= address <= 0xFF:
+            raise ValueError(f"a code is 0 to 511 and an address 0 to 255, not {code}, {address}")
+        word = address << spec.ADDRESS_LSB | ack << spec.RFA_BIT | code
+        return [word >> index & 1 for index in range(spec.FRAME_BITS)]
+
+    async def bits(self, bits: Iterable[int | tuple[float, float]]) -> None:
+        """A start, then each bit: 0, 1 or (low time, high time). Only `end` completes the last."""
+        timing = self.timing
+        shapes = ((timing.t_l_lb, timing.t_h_lb), (timing.t_l_hb, timing.t_h_hb))
+        await self.hold(1, timing.t_start)
+        for bit in bits:
+            low, high = bit if isinstance(bit, tuple) else shapes[bit]
+            await self.hold(0, low)
+            await self.hold(1, high)
+
+    async def end(self, ack: bool = False) -> bool:
+        """The end of stream and, with `ack`, the acknowledge. Returns whether the line was held."""
+        timing = self.timing
+        await self.hold(0, timing.t_val_ackn if ack else timing.t_eos)
+        self.line.value = 1
+        acked = not self.line.level
+        if ack:
+            await sleep(timing.t_ackn - timing.t_val_ackn)
+        return acked
+
+    async def _driver_send(self, transaction: int, sync: bool = True, ack: bool = False) -> None:
+        await self.write(transaction, ack)
+
+
+class EasyScaleMonitor(BusMonitor):
+    """Yields a `Frame` for each frame on the line, whole or not.
+
+    `accepted` says that it was well formed and for `address`: a bit's longer phase must be `ratio`
+    times its shorter, and at most `t_phase` nanoseconds. A lone low, such as the detection
+    pattern, is no frame.
+    """
+
+    def __init__(
+        self,
+        entity: Any,
+        callback: Any = None,
+        signals: dict[str, str] = _CHIP_SIGNALS,
+        *,
+        address: int = spec.ADDRESS,
+        ratio: float = 2,
+        t_phase: float = spec.PHASE_LIMIT,
+        t_es_win: float = spec.T_ES_WIN,
+        t_es_det: float = spec.T_ES_DET,
+        t_val_ackn: float = spec.T_VAL_ACKN,
+    ) -> None:
+        self._signals = signals
+        super().__init__(entity, None, None, callback=callback, case_insensitive=False)
+        self.address = address
+        self.ratio = ratio
+        self.t_phase = t_phase
+        self.t_es_win = t_es_win
+        self.t_es_det = t_es_det
+        self.t_val_ackn = t_val_ackn
+        #: When the line rose from shutdown, if no frame has begun since.
+        self._woke: float | None = None
+
+    async def _monitor_recv(self) -> None:
+        line = self.bus.line
+        while True:
+            if line.value != 1:
+                low_since = now_ns()
+                await RisingEdge(line)
+                if not low_since or now_ns() - low_since > spec.T_ACKN_MAX:
+                    self._woke = now_ns()
+            await FallingEdge(line)
+            began = now_ns()
+            bits = await self._read_bits()
+            if bits:
+                await self._report(began, bits)
+
+    async def _phase(self, edge: Any) -> float | None:
+        began = now_ns()
+        limit = Timer(self.t_phase, "ns", round_mode="round")
+        return None if await First(edge, limit) is limit else now_ns() - began
+
+    async def _read_bits(self) -> list[int | None]:
+        """From a fall to the frame's last fall or a long phase. A bad bit is None."""
+        bits: list[int | None] = []
+        woke, self._woke = self._woke, None
+        while len(bits) < spec.FRAME_BITS or None in bits:
+            began = now_ns()
+            low = await self._phase(RisingEdge(self.bus.line))
+            if low is None:
+                break
+            if woke is not None and not bits and self._is_detection(began - woke, low):
+                break
+            high = await self._phase(FallingEdge(self.bus.line))
+            if high is None:
+                break
+            # The margin is for rounding, so that exactly 2:1 is a bit.
+            good = max(low, high) + 0.1 >= self.ratio * min(low, high)
+            bits.append(int(high > low) if good else None)
+        return bits
+
+    def _is_detection(self, delay: float, low: float) -> bool:
+        return low + 0.1 >= self.t_es_det and delay + self.t_es_det <= self.t_es_win
+
+    async def _report(self, began: float, bits: list[int | None]) -> None:
+        word = sum(1 << index for index, bit in enumerate(bits) if bit)
+        has_code = len(bits) >= spec.CODE_BITS and None not in bits[: spec.CODE_BITS]
+        frame = Frame(began / 1e9, word & spec.FULL_CODE if has_code else None)
+        if len(bits) == spec.FRAME_BITS and None not in bits:
+            frame.accepted = word >> spec.ADDRESS_LSB == self.address
+            if word >> spec.RFA_BIT & 1:
+                await sleep(self.t_val_ackn)
+                frame.acked = self.bus.pull.value == 1
+        self._recv(frame)

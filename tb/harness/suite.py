@@ -1,0 +1,138 @@
+"""One bench file: its designs and cocotb tests, and the pytest function that runs them.
+
+pytest imports the file, and starts one simulation for each design and simulator. The simulation
+imports it again, and registers the tests of that design.
+"""
+
+import contextlib
+import functools
+import json
+import os
+import re
+import shutil
+from collections.abc import Awaitable, Callable
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+import cocotb
+import pytest
+
+from edgelit_rtl.spec import Timing
+
+from .benches import SEED, open_bench
+from .design import TOP, Design, sources
+
+Test = Callable[[Any], Awaitable[None]]
+
+#: How pytest tells a simulation its design, and that design's ports.
+_DESIGN = "EDGELIT_TB_DESIGN"
+_PORTS = "EDGELIT_TB_PORTS"
+
+
+class Suite:
+    def __init__(self, module: str) -> None:
+        self.module = module
+        self.designs: list[Design] = []
+
+    def core(self, kind: str, label: str = "", **parameters: Any) -> Design:
+        """A core of `edgelit_rtl.cores`. `label` tells apart two at one clock."""
+        name = re.sub(r"(?<=[a-zC])(?<!Easy)(?=[A-Z][a-z])", "_", kind).lower()
+        return self._add(kind, name, label, parameters.get("timing", Timing()), parameters)
+
+    def chip(
+        self, name: str, timing: Timing, label: str = "", *, clocks: bool = False, **parameters: int
+    ) -> Design:
+        return self._add(name, name, label, timing, parameters, clocks)
+
+    def test(self, *designs: Design) -> Callable[[Test], Any]:
+        """Run the decorated coroutine on each of `designs`. It is given the bench."""
+
+        def register(body: Test) -> Any:
+            chosen = [design for design in designs if design.id == os.environ.get(_DESIGN)]
+            if not chosen:
+                return body
+
+            @functools.wraps(body)
+            async def run(top: Any) -> None:
+                [design] = chosen
+                dut, ports = getattr(top, design.name), json.loads(os.environ[_PORTS])
+                async with open_bench(dut, design, body.__name__, *ports) as bench:
+                    await body(bench)
+
+            return cocotb.test(run)
+
+        return register
+
+    def pytest_function(self) -> Callable[..., None]:
+        """Call this after the last design has been added."""
+
+        @pytest.mark.parametrize("design", self.designs, ids=lambda design: design.id)
+        @pytest.mark.parametrize(
+            "simulator", ["verilator", pytest.param("icarus", marks=pytest.mark.needs("iverilog"))]
+        )
+        def test_bench(simulator: str, design: Design, tmp_path: Path, request: Any) -> None:
+            failures = self._simulate(simulator, design, tmp_path)
+            if failures:
+                repeat = f"Repeat with: EDGELIT_SEED={SEED} pytest '{request.node.nodeid}'"
+                pytest.fail("\n".join([*failures, repeat]), pytrace=False)
+
+        return test_bench
+
+    def _add(self, kind: str, stem: str, label: str, timing: Timing, *rest: Any) -> Design:
+        name = "_".join(filter(None, (stem, label, f"{timing.clock_hz // 10**6}mhz")))
+        design = Design(kind, name, timing, *rest)
+        assert design.id not in {other.id for other in self.designs}, f"{name} needs a label"
+        self.designs.append(design)
+        return design
+
+    def _simulate(self, simulator: str, design: Design, folder: Path) -> list[str]:
+        from cocotb_tools.runner import get_runner
+
+        from .simulators import build_icarus, build_verilator
+
+        plusargs = [f"+{design.name}."]
+        if simulator == "icarus":
+            build = build_icarus(design.name, sources([design]))
+        else:
+            # One build for the whole file: compiling costs more than the idle designs do.
+            coverage = os.environ.get("EDGELIT_COVERAGE")
+            build = build_verilator(self.module, sources(self.designs), bool(coverage))
+            if coverage:
+                kept = Path(coverage).resolve()
+                kept.mkdir(parents=True, exist_ok=True)
+                shutil.copy(build / f"{design.name}.v", kept)
+                plusargs.append(f"+verilator+coverage+file+{kept / design.id}.dat")
+        results = folder / "results.xml"
+        # The runner exits if a test fails; the results say more.
+        with contextlib.suppress(SystemExit):
+            get_runner(simulator).test(
+                test_module=self.module,
+                hdl_toplevel=TOP,
+                hdl_toplevel_lang="verilog",
+                build_dir=build,
+                test_dir=folder,
+                results_xml=str(results),
+                plusargs=plusargs,
+                seed=SEED,
+                extra_env={
+                    _DESIGN: design.id,
+                    _PORTS: json.dumps(design.ports()),
+                    "EDGELIT_TB_FROM": os.getcwd(),
+                    "COCOTB_REWRITE_ASSERTION_FILES": "test_*.py",
+                },
+            )
+        return failures_in(results)
+
+
+def failures_in(results: Path) -> list[str]:
+    """A line for each cocotb test that did not pass. It is a failure if none ran."""
+    cases = list(ElementTree.parse(results).iter("testcase")) if results.is_file() else []
+    if not cases:
+        return ["the simulation ran no test; see its output"]
+    return [
+        f"{case.get('name')}: {problem.get('message')}"
+        for case in cases
+        for problem in case
+        if problem.tag in ("failure", "error", "skipped")
+    ]

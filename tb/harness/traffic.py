@@ -1,0 +1,114 @@
+"""Random traffic that several benches share."""
+
+from collections.abc import Awaitable, Callable, Sequence
+from contextlib import suppress
+from random import Random
+
+import cocotb
+
+from edgelit_rtl.spec.timing import US
+from edgelit_tb import I2CNack, I2CTiming
+
+from .benches import BoardBench
+
+
+def random_timing(rng: Random) -> I2CTiming:
+    """Legal Fast-mode timing, often on a limit."""
+
+    def near(limit: float, span: float) -> float:
+        return limit + rng.choice((0, rng.uniform(0, span)))
+
+    return I2CTiming(
+        t_low=near(1300, 300),
+        t_high=near(600, 600),
+        t_hd_sta=near(600, 300),
+        t_su_sta=near(600, 300),
+        t_su_sto=near(600, 300),
+        t_buf=near(1300, 1000),
+        t_hd_dat=near(0, 900),
+        t_su_dat=rng.choice((None, None, 100)),
+        t_fall=near(300, -300),
+        t_spike=rng.choice((0, 0, 0, 0, rng.uniform(1, 49))),
+    )
+
+
+async def random_transfer(b: BoardBench, address: int, registers: Sequence[int]) -> None:
+    """A write, a read or a broken transfer, mostly to `address` and one of `registers`."""
+    rng, i2c = b.rng, b.i2c
+    i2c.timing = random_timing(rng)
+    register = rng.choice((*registers, *registers, rng.randrange(256)))
+    if rng.random() < 0.05:
+        address = rng.randrange(128)
+    with suppress(I2CNack):
+        match rng.randrange(8):
+            case 0:
+                await i2c.read(address, rng.randint(1, 2))
+            case 1:
+                await i2c.write_read(address, [register], rng.randint(1, 3))
+            case 2:
+                await i2c.start()
+                await i2c.write_byte(address << 1 | rng.getrandbits(1))
+                await i2c.write_byte(register, rng.randint(0, 8))
+                await i2c.recover()
+            case _:
+                values = [rng.choice((rng.randrange(4), rng.randrange(256))) for _ in range(2)]
+                await i2c.write(address, [register, *values[: rng.randint(1, 2)]])
+
+
+def random_fault(b: BoardBench, volts: Sequence[float]) -> None:
+    """Change one thing in the surroundings; more often than not, to mend it."""
+    rng, known = b.rng, b.surroundings.description
+    match rng.randrange(7):
+        case 0:
+            b.supply(rng.choice((*volts, *[known.typical_volts] * 2 * len(volts))))
+        case 1:
+            b.temperature(rng.choice((25, 25, 25, 140, 147, 155, 165)))
+        case 2 | 3:
+            b.string(rng.choice(known.strings), rng.choice((*known.string_states, "ok", "ok")))
+        case 4 if known.faultable_rails:
+            b.rail(rng.choice(known.faultable_rails), rng.choice((1, 1, 1, 1, 1, 0.8, 0.6, 0.2)))
+        case 4 if known.has_overcurrent:
+            b.overcurrent(rng.random() < 0.4)
+        case _ if "pwm" in b.inputs:
+            duty = rng.choice((0, 1, 0.25, rng.random(), rng.random(), rng.random() / 4))
+            b.pwm.start(rng.choice((4e3, 8e3, 25e3, rng.uniform(5e3, 100e3))), duty)
+
+
+async def random_session(
+    b: BoardBench, turns: int, traffic: Callable[[], Awaitable[None]], volts: Sequence[float]
+) -> None:
+    """`turns` of `traffic`, while faults, power cuts and the enable pin come and go."""
+    rng = b.rng
+    typical = b.surroundings.description.typical_volts
+
+    async def disturb() -> None:
+        while True:
+            await b.sleep(rng.expovariate(1 / (60 * US)))
+            if rng.random() > 0.06:
+                random_fault(b, volts)
+                continue
+            if "en" in b.inputs and rng.getrandbits(1):
+                b.set(en=0)
+                await b.set_later(rng.uniform(0.05, 30) * US, en=1)
+            else:
+                b.supply(0)
+                await b.sleep(rng.uniform(0.05, 30) * US)
+                b.supply(typical)
+
+    disturbing = cocotb.start_soon(disturb())
+    for _ in range(turns):
+        await traffic()
+        await b.sleep(rng.choice((0, 0, 0, 10, 50, 400)) * US)
+    disturbing.cancel()
+
+
+async def random_values_on_all_ports(b: BoardBench, steps: int) -> None:
+    """Also what no board would do: comparators that contradict each other, or chatter."""
+    mostly = ("vin_ok", "vin_up", "vin_det", "vcc_good", "en")
+    rarely = ("hot", "rail_short", "ovp", "sw_ovp", "ifb_ovp", "grounded")
+    await b.shake(
+        steps,
+        gaps=(1, 1, 2, 3, 5, 10, 30, 200),
+        **dict.fromkeys(mostly, b.MOSTLY),
+        **dict.fromkeys(rarely, b.RARELY),
+    )
