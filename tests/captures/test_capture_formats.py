@@ -124,6 +124,10 @@ def test_sigrok_csv_whose_channels_are_named_0_and_1(saved):
     assert read(saved(text), {"scl": "0", "sda": "1"}) == EDGES
 
 
+def test_the_order_of_columns_changes_nothing(saved):
+    assert read(saved(re.sub(r"(.*),(.*),(.*)", r"\3,\1,\2", files.logic2()))) == EDGES
+
+
 def test_sigrok_csv_rounds_its_period_down(saved):
     rows = "nanoseconds,logic,logic\n41,1,1\n1025,0,1\n"
     assert read(saved(files.sigrok_comments("24 MHz") + rows))[-1] == (1e-6, "scl", 0)
@@ -149,6 +153,9 @@ RESPELLINGS = {
     "quoted decimal commas": lambda text: _quoted(text).replace(".", ","),
     "empty cells": lambda text: text.replace("\n", ",,\n,,,\n"),
     "no last line end": str.rstrip,
+    "capitals": lambda text: text.replace("logic", "LOGIC").replace("Time", "TIME"),
+    "levels as floats": lambda text: text.replace(",1\n", ",1.0E+00\n"),
+    "a column of notes": lambda text: re.sub(r"(?m)^([a-zT].*|.*,0)$", r"\1,note", text),
 }
 
 

@@ -50,6 +50,7 @@ CASES = [
     (CSV.replace(".", ","), ":2: the heading has 3 columns, but this row has 4"),
     (CSV.replace("0.000006", "0.000001"), ":5: time runs backwards, from '0.000003000' to"),
     (CSV.replace("0.000006000", "nan"), ":5: 'nan' is not a time"),
+    (CSV.replace("0.000000000", "#N/A"), ":2: '#N/A' is not a time"),
     (CSV.replace("0.000006000", "1e999999"), ":5: '1e999999' is not a time"),
     (CSV.replace("6000,1", "6000,0.5"), ":5: 'SCL' is '0.5', not 0 or 1"),
     (CSV.replace("0.000010000", "90000"), ": lasts longer than the limit of 24 hours"),

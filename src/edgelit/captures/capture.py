@@ -155,7 +155,9 @@ class Capture:
         numerator, denominator = self._tick_s.as_integer_ratio()
         last_edge = tick = 0
         for tick, settled in self._steps(pins):
-            for signal, level in settled.items():
+            # In the order of the pins, so that the order of a file's columns changes nothing.
+            for signal in pins if len(settled) > 1 else settled:
+                level = settled.get(signal, levels[signal])
                 if level != levels[signal]:
                     levels[signal], last_edge = level, tick
                     for pin in pins[signal]:
@@ -168,7 +170,7 @@ class Capture:
         pins: dict[int, list[str]] = {}
         for pin, name in channels.items():
             pins.setdefault(self._channels[self._matcher.find(name)].signal, []).append(pin)
-        return dict(sorted(pins.items()))
+        return pins
 
     def _first_levels(self, pins: Mapping[int, list[str]]) -> dict[int, int]:
         """A signal that starts unknown, as in a simulation, starts at its first known level."""

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from .reader import TIME_PREFIXES
 
-CSV_LEVELS = {"0": 0, "1": 1, "0.0": 0, "1.0": 1, "0,0": 0, "1,0": 1, "false": 0, "true": 1}
 ISO_TIME = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d)(?:[.,](\d+))? ?(Z|[+-]\d\d:?\d\d)?")
 
+_LEVELS = {"0": 0, "1": 1, "false": 0, "true": 1, "low": 0, "high": 1}
 _SEPARATORS = ";\t|, "
 _NUMBER = re.compile(r"[+\-−]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?")
 _TIME_HEADING = re.compile(r"(?:time(?:stamp)?|t)(?:[\s_]*[\[(]?\s*([munpfµμ]?)s(?:ec)?\s*[\])]?)?")
@@ -63,8 +63,14 @@ def split_cells(line: str, separator: str) -> list[str]:
     return cells
 
 
+def level_of(cell: str) -> int | None:
+    if cell not in _LEVELS and _NUMBER.fullmatch(cell):
+        return {0.0: 0, 1.0: 1}.get(float(cell.replace(",", ".").replace("−", "-")))
+    return _LEVELS.get(cell.lower())
+
+
 def _is_value(cell: str) -> bool:
-    return bool(cell.lower() in CSV_LEVELS or _NUMBER.fullmatch(cell) or ISO_TIME.fullmatch(cell))
+    return bool(cell.lower() in _LEVELS or _NUMBER.fullmatch(cell) or ISO_TIME.fullmatch(cell))
 
 
 def _is_data(cells: list[str]) -> bool:
@@ -79,7 +85,9 @@ def _is_time_heading(cell: str) -> bool:
 
 
 def _is_heading(cells: list[str]) -> bool:
-    return (len(cells) > 1 and any(map(_is_time_heading, cells))) or "logic" in cells
+    return (len(cells) > 1 and any(map(_is_time_heading, cells))) or "logic" in map(
+        str.lower, cells
+    )
 
 
 def ends_with_heading(lines: Sequence[str]) -> bool:
@@ -110,7 +118,9 @@ def _heading_and_data(lines: Sequence[str]) -> tuple[str, list[str], int] | None
                 if (row := split_cells(lines[at], separator))
             )
             at, row = next(following, (0, []))
-            if titled and _is_data(row) and len(row) > (len(cells) > 1):
+            # A bad cell is refused later, by its line. But any title splits at spaces.
+            plausible = _is_data(row) if separator == " " else any(map(_is_value, row))
+            if titled and plausible and len(row) > (len(cells) > 1):
                 return separator, cells, at
             if commented and _is_data(row) and len(row) == len(cells):
                 if len(cells) == 1 and separator != _SEPARATORS[-1]:
@@ -127,10 +137,9 @@ def _listed_channels(comments: dict[str, str]) -> list[str]:
     return [name for part in names if (name := part.strip(' "'))]
 
 
-def _is_analog(cells: list[str]) -> bool:
-    """One odd cell among levels is damage, to be refused with its line, and no voltage."""
-    odd = [cell for cell in cells if cell not in CSV_LEVELS and _NUMBER.fullmatch(cell)]
-    return 4 * len(odd) > len(cells)
+def _holds_levels(cells: list[str]) -> bool:
+    """Not voltages or notes. The odd cell among levels is damage, to be refused with its line."""
+    return 0 < 3 * len(cells) <= 4 * sum(level_of(cell) is not None for cell in cells)
 
 
 def find_layout(lines: Sequence[str]) -> Layout | None:
@@ -149,14 +158,13 @@ def find_layout(lines: Sequence[str]) -> Layout | None:
     ]
     time_column = timed[0] if timed else None
     columns = [at for at, cell in enumerate(headings) if at != time_column and cell]
-    if "logic" in headings:
-        logic = [at for at in columns if headings[at] == "logic"]
+    if logic := [at for at in columns if headings[at].lower() == "logic"]:
         names = {at: listed[n] if n < len(listed) else f"D{n}" for n, at in enumerate(logic)}
     else:
         names = {
             at: headings[at]
             for at in columns
-            if not _is_analog([row[at] for row in rows if at < len(row)])
+            if _holds_levels([row[at] for row in rows if at < len(row)])
         }
 
     heading = "" if time_column is None else headings[time_column].lower()

@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import groupby, islice
 
-from .csv_layout import CSV_LEVELS, ISO_TIME, ends_with_heading, find_layout, split_cells
+from .csv_layout import ISO_TIME, ends_with_heading, find_layout, level_of, split_cells
 from .reader import TIME, Channel, Events, Reader, quoted
 from .text import line_blocks, lines
 
@@ -36,6 +36,7 @@ class CsvReader(Reader):
             )
         self._layout = layout
         self.channels = [Channel(name, column) for column, name in layout.names.items()]
+        self._cells_needed = 1 + max([layout.time_column or 0, *layout.names])
         if layout.rate is not None:
             self.rate_hz = self.parse_rate(layout.rate)
         # What a time in the file is multiplied by, as a power of ten, to give ticks.
@@ -118,20 +119,20 @@ class CsvReader(Reader):
 
     def _cells(self, line: str) -> list[str]:
         """No cells for a blank row or a comment."""
-        if line.lstrip().startswith(("#", "; ")) and any(map(str.isalpha, line)):
+        if line.lstrip().startswith(("# ", "; ")) and any(map(str.isalpha, line)):
             return []
         return split_cells(line, self._layout.separator)
 
     def _levels(self, cells: list[str], line: int) -> int:
         width = self._layout.width
-        if len(cells) != width:
+        if not self._cells_needed <= len(cells) <= width:
             doubt = "; is the file truncated?" if len(cells) < width else ""
             raise self.refusal(
                 f"the heading has {width} columns, but this row has {len(cells)}{doubt}", line
             )
         levels = 0
         for column, name in self._layout.names.items():
-            level = CSV_LEVELS.get(cells[column].lower())
+            level = level_of(cells[column])
             if level is None:
                 raise self.refusal(f"{quoted(name)} is {quoted(cells[column])}, not 0 or 1", line)
             levels |= level << column
