@@ -1,0 +1,133 @@
+"""Records pins, rails and LED currents during a run, in bounded memory."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from edgelit.bench.observer import Observer
+from edgelit.engines.protocol import Change
+from edgelit.errors import InputError
+from edgelit.files import StrPath, write_atomically
+from edgelit_rtl.spec.schema import Kind
+
+from .page import Thinning, render
+from .trace import Trace
+
+if TYPE_CHECKING:
+    from edgelit.bench.board import Board
+
+#: This many changes are kept as they came. Later ones share what is left of `MAX_ENTRIES`.
+EXACT_ENTRIES = 2_000_000
+MAX_ENTRIES = 2_500_000
+
+_OUTPUT_PINS = ("rst_n", "xao_n")
+_FIRST_GRAIN = 16
+_CHANGES_BETWEEN_COUNTS = 4096
+
+
+class ReportRecorder(Observer):
+    """Give it to `board.add_observer` before time passes, and call `write` after the run."""
+
+    wants_edges = True
+
+    def __init__(self, board: "Board") -> None:
+        self._board = board
+        chip, names = board.chip, board.analog.description
+        self._values = {port.name: 0 for port in (*chip.inputs, *chip.outputs)}
+        self._attached = False
+        self._exact_until: int | None = None
+        self._grain = 0
+
+        # Each port that moves a wire: the wire, the port that drives it and any that pulls it low.
+        self._wires: dict[str, tuple[Trace, str, str | None]] = {}
+        pins = []
+        for pin, port in names.ports.items():
+            pins.append(Trace(pin, "Pins"))
+            pull = chip.open_drain.get(port)
+            self._wires[port] = self._wires[pull or port] = (pins[-1], port, pull)
+        inside: list[Trace] = []
+        shown_as_analog = {register.port for register in chip.registers}
+        for output in chip.outputs:
+            if output.kind in (Kind.SLOW, Kind.FEEDBACK) and output.name not in shown_as_analog:
+                is_pin = output.name in _OUTPUT_PINS
+                unit = "" if output.width == 1 else "#"
+                trace = Trace(output.name, "Pins" if is_pin else "Inside the chip", unit)
+                if output.name not in self._wires:
+                    (pins if is_pin else inside).append(trace)
+                    self._wires[output.name] = (trace, output.name, None)
+
+        self._supply = Trace("vin", "Rails", "V")
+        self._temperature = Trace("temperature", "Inside the chip", "°C")
+        self._rails = {rail: Trace(rail, "Rails", "V") for rail in names.rails}
+        self._leds = {led: Trace(led, "LED currents", "mA") for led in names.strings}
+        self._milliamps = dict.fromkeys(self._leds, 0.0)
+        self._analog_ports = {*board.analog.rail_ports}.union(*(led.codes for led in chip.leds))
+        self._traces = [
+            *pins,
+            self._supply,
+            *self._rails.values(),
+            *self._leds.values(),
+            *inside,
+            self._temperature,
+        ]
+        self._convert(0)
+
+    def changes(self, changes: Sequence[Change], until: int) -> None:
+        self._attached = True
+        values, wires, leds = self._values, self._wires, self._leds
+        for first in range(0, len(changes), _CHANGES_BETWEEN_COUNTS):
+            for cycle, port, value in changes[first : first + _CHANGES_BETWEEN_COUNTS]:
+                values[port] = value
+                if port in leds:
+                    leds[port].add(cycle, value * self._milliamps[port])
+                elif port in wires:
+                    trace, driver, pull = wires[port]
+                    trace.add(cycle, 0 if pull and values[pull] else values[driver])
+                if port in self._analog_ports:
+                    self._convert(cycle)
+            self._make_room(cycle)
+
+    def condition(self, cycle: int, name: str, value: float | str) -> None:
+        self._convert(cycle)
+        self._make_room(cycle)
+
+    def _convert(self, cycle: int) -> None:
+        analog, values = self._board.analog, self._values
+        self._supply.add(cycle, analog.volts)
+        self._temperature.add(cycle, analog.celsius)
+        for rail, volts in analog.rails(values).items():
+            self._rails[rail].add(cycle, volts)
+        for led, trace in self._leds.items():
+            self._milliamps[led] = milliamps = analog.led_ma(led, values)
+            trace.add(cycle, values[led] * milliamps)
+
+    def _entries(self) -> int:
+        return sum(map(len, self._traces))
+
+    def _make_room(self, cycle: int) -> None:
+        entries = self._entries()
+        if self._exact_until is None and entries > EXACT_ENTRIES:
+            self._exact_until = cycle
+            for trace in self._traces:
+                trace.keep_exact()
+        if entries <= MAX_ENTRIES:
+            return
+        self._grain = self._grain or _FIRST_GRAIN
+        kept = sum(trace.exact for trace in self._traces)
+        while True:
+            for trace in self._traces:
+                trace.thin(self._grain)
+            if self._entries() - kept <= (MAX_ENTRIES - EXACT_ENTRIES) // 2:
+                return
+            self._grain *= 4
+
+    def write(self, path: StrPath) -> None:
+        """Write the run so far. The file is replaced whole, or not at all."""
+        board = self._board
+        # Reading a result makes the board hand over the changes that it still holds.
+        findings = board.findings
+        if board.cycle and not self._attached:
+            raise InputError(f"{path}: nothing was recorded; call board.add_observer(recorder)")
+        thinning = Thinning(self._exact_until or 0, self._grain) if self._grain else None
+        page = render(board, findings, self._traces, thinning)
+        with write_atomically(path) as file:
+            file.write(page)
