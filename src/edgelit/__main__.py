@@ -1,0 +1,5 @@
+"""`python -m edgelit`."""
+
+from .cli import main
+
+main()

@@ -1,0 +1,73 @@
+"""A whole script, checked against one chip before any of it runs."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from edgelit.bench.surroundings import describe
+from edgelit.errors import InputError
+from edgelit.files import StrPath, read_text
+from edgelit_rtl.spec.timing import DEFAULT_CLOCK_HZ
+
+from .scope import Scope
+from .session import Action, Session, Statement
+from .statements import STATEMENTS
+from .words import Words, choose
+
+#: What comes along when a line is copied from a terminal.
+_PROMPTS = ("$", ">", "%", "sudo", "doas", "busybox")
+
+
+@dataclass(frozen=True)
+class Script:
+    name: str
+    statements: list[Statement]
+    #: The files that it replays.
+    captures: list[Path]
+
+    def run(self, session: Session) -> None:
+        for statement in self.statements:
+            try:
+                session.perform(statement)
+            except InputError as error:
+                raise InputError(f"{self.name}:{statement.line}: {error}") from None
+
+
+def load_script(path: StrPath, chip_name: str, *, clock_hz: int = DEFAULT_CLOCK_HZ) -> Script:
+    return parse_script(read_text(path), chip_name, os.fspath(path), clock_hz=clock_hz)
+
+
+def parse_script(
+    text: str, chip_name: str, name: str = "script", *, clock_hz: int = DEFAULT_CLOCK_HZ
+) -> Script:
+    """`name` is the file's path, for messages and for finding the captures beside it."""
+    scope = Scope(describe(chip_name), clock_hz, Path(name).parent)
+    statements = []
+    # Long scripts repeat their lines, and a capture need be read through only once.
+    known: dict[str, tuple[str, Action] | None] = {}
+    for number, line in enumerate(text.split("\n"), 1):
+        if line not in known:
+            try:
+                known[line] = _statement(Words(line), scope)
+            except InputError as error:
+                raise InputError(f"{name}:{number}: {error}") from None
+        if parsed := known[line]:
+            statements.append(Statement(number, *parsed))
+    return Script(name, statements, scope.captures)
+
+
+def _statement(words: Words, scope: Scope) -> tuple[str, Action] | None:
+    # A prompt such as `pi@raspberrypi:~ $` or `user@host:~$`.
+    if "@" in words.peek() and ":" in words.peek():
+        words.take("")
+    while words.skip(*_PROMPTS):
+        pass
+    if not words:
+        return None
+    written = words.remaining()
+    keyword = words.take("")
+    if "/i2c" in keyword:
+        keyword = keyword.rpartition("/")[2]
+    action = choose(keyword, "statement", STATEMENTS)(words, scope)
+    words.end()
+    return written, action

@@ -1,0 +1,5 @@
+"""The `edgelit` command, as docs/commands.md describes it."""
+
+from .app import main
+
+__all__ = ["main"]

@@ -1,0 +1,132 @@
+"""Everything that happened in a run as one list in order of time, short enough to read."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import groupby
+from operator import attrgetter
+from typing import TypeVar
+
+from edgelit import Board
+from edgelit.bench import units
+from edgelit.bench.records import Frame, LedReading, Measurement, Transfer
+from edgelit.checks import describe_transfers
+
+from .chronicle import Event
+
+T = TypeVar("T")
+
+#: Events this close together share a line.
+_MOMENT_S = 5e-6
+#: How many lines are kept at each end: of one source's unbroken run, and of the whole.
+_ENDS_OF_RUN = (12, 4)
+_ENDS_OF_ALL = (70, 40)
+_FEWEST_FOLDED = 3
+_LONGEST_LINE = 400
+
+
+def abridged(items: Sequence[T], ends: tuple[int, int], gap: Callable[[Sequence[T]], T]) -> list[T]:
+    """Both ends, with one item made by `gap` in place of those between."""
+    head, tail = ends
+    if len(items) <= head + tail + _FEWEST_FOLDED:
+        return list(items)
+    return [*items[:head], gap(items[head:-tail]), *items[-tail:]]
+
+
+def account(board: Board, events: list[Event]) -> list[Event]:
+    traffic = [*_transfers(board), *map(_frame, board.frames)]
+    measurements = map(_measurement, board.measurements)
+    ordered = sorted([*events, *traffic, *measurements], key=attrgetter("time_s"))
+    lines: list[Event] = []
+    for _, run in groupby(_joined(ordered), attrgetter("source")):
+        lines += abridged(list(run), _ENDS_OF_RUN, _gap)
+    return abridged(lines, _ENDS_OF_ALL, _gap)
+
+
+def _gap(hidden: Sequence[Event]) -> Event:
+    return Event(hidden[0].time_s, "", f"... {len(hidden):,} more lines")
+
+
+def _joined(events: list[Event]) -> Iterator[Event]:
+    """What the board, or the chip, does in one moment goes on one line."""
+    held: Event | None = None
+    for event in events:
+        if (
+            held
+            and event.source in ("board", "chip")
+            and (event.source, event.alarming) == (held.source, held.alarming)
+            and event.time_s - held.time_s <= _MOMENT_S
+            and len(held.text) < _LONGEST_LINE
+        ):
+            held = held._replace(text=f"{held.text}; {event.text}")
+            continue
+        if held:
+            yield held
+        held = event
+    if held:
+        yield held
+
+
+def _transfers(board: Board) -> Iterator[Event]:
+    transfers = board.transfers
+    own = {target.address for target in board.chip.targets}
+    if "address" in board.settings:
+        own = {int(board.settings["address"])}
+    told = zip(transfers, describe_transfers(board.chip, transfers), strict=True)
+    for ours, group in groupby(told, lambda pair: pair[0].address in own):
+        run = list(group)
+        if not ours and len(run) >= _FEWEST_FOLDED:
+            yield _others([transfer for transfer, _ in run])
+            continue
+        for index, (transfer, words) in enumerate(run):
+            if not (index + 1 < len(run) and _only_points(transfer, run[index + 1][0])):
+                text = words if len(words) <= _LONGEST_LINE else words[:_LONGEST_LINE] + " ..."
+                yield Event(transfer.time_s, "i2c", text, ours and not transfer.acked)
+
+
+def _only_points(transfer: Transfer, following: Transfer) -> bool:
+    """It sets the pointer for the next transfer, whose words name the register."""
+    sets_pointer = transfer.acked and not transfer.read and len(transfer.data) == 1
+    return (
+        sets_pointer
+        and following.read
+        and following.acked
+        and following.address == transfer.address
+    )
+
+
+def _others(transfers: list[Transfer]) -> Event:
+    addresses = sorted({transfer.address for transfer in transfers})
+    if len(addresses) > _FEWEST_FOLDED:
+        whom = f"{len(addresses)} addresses from 0x{addresses[0]:02x} to 0x{addresses[-1]:02x}"
+    else:
+        whom = ", ".join(f"0x{address:02x}" for address in addresses)
+    return Event(transfers[0].time_s, "i2c", f"{len(transfers):,} transfers to others: {whom}")
+
+
+def _frame(frame: Frame) -> Event:
+    what = "frame" if frame.code is None else f"code {frame.code}"
+    fate = "accepted" if frame.accepted else "dropped"
+    text = f"{what} {fate}{' and acknowledged' if frame.acked else ''}"
+    return Event(frame.time_s, "frame", text, not frame.accepted)
+
+
+def _measurement(measurement: Measurement) -> Event:
+    lit = [
+        f"{names} {milliamps(reading.average_ma)}"
+        for names, reading in alike(measurement.leds, lambda each: milliamps(each.average_ma))
+        if reading.peak_ma
+    ]
+    span = units.show(measurement.duration_s, units.SECONDS)
+    return Event(measurement.time_s, "meter", f"over {span}: {', '.join(lit) or 'all LEDs dark'}")
+
+
+def milliamps(value: float) -> str:
+    return f"{value:.4g} mA"
+
+
+def alike(
+    leds: dict[str, LedReading], shown: Callable[[LedReading], object]
+) -> Iterator[tuple[str, LedReading]]:
+    """Neighbours of one bank that would be shown the same, under one name such as IFB1-6."""
+    for _, group in groupby(leds, lambda name: (name[:-1], shown(leds[name]))):
+        first, *others = group
+        yield first.upper() + (f"-{others[-1][-1]}" if others else ""), leds[first]

@@ -1,0 +1,99 @@
+"""Puts the commands together, and turns every way of ending into a message and an exit status."""
+
+import os
+import signal
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import wraps
+from typing import Annotated, Any, NoReturn
+
+import typer
+
+from edgelit.errors import EdgelitError, InputError
+
+from . import terminal
+from .exec import exec_
+from .export import export
+from .regs import regs
+from .replay import replay
+from .run import run
+
+_COMMANDS = (run, replay, exec_, regs, export)
+
+# Plain help: it loads quickly, suits any terminal, and takes nothing that a user typed for markup.
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        typer.echo(f"edgelit {version('edgelit')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _edgelit(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    """Cycle-accurate models of the TPS65154, TPS61177A, TPS61162D and TPS60251."""
+
+
+def _ending_cleanly(command: Callable[..., int | None]) -> Callable[..., NoReturn]:
+    @wraps(command)
+    def wrapper(**arguments: Any) -> NoReturn:
+        try:
+            status = command(**arguments) or 0
+        except EdgelitError as error:
+            terminal.tell(str(error))
+            status = error.exit_status
+        except KeyboardInterrupt:
+            terminal.tell("edgelit: interrupted")
+            status = 128 + signal.SIGINT
+        except BrokenPipeError:
+            # The reader has seen enough, as `head` does. A shell expects silence.
+            status = 128 + signal.SIGPIPE
+        except OSError as error:
+            terminal.tell(f"{error.filename or 'edgelit'}: {error.strerror or error}")
+            status = InputError.exit_status
+        raise typer.Exit(status)
+
+    return wrapper
+
+
+for _command in _COMMANDS:
+    app.command(_command.__name__.rstrip("_"))(_ending_cleanly(_command))
+
+
+def _terminate(number: int, _frame: object) -> NoReturn:
+    # By unwinding, so that no half-written file or simulator is left behind.
+    raise SystemExit(128 + number)
+
+
+def main() -> None:
+    terminal.accept_any_encoding()
+    signal.signal(signal.SIGTERM, _terminate)
+    try:
+        app(prog_name="edgelit")
+    finally:
+        _drop_unwritable_output()
+
+
+def _drop_unwritable_output() -> None:
+    """Or Python would try once more as it exits, and complain."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            with suppress(OSError):
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -1,0 +1,131 @@
+"""The arguments and options that several commands share."""
+
+import inspect
+import os
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import wraps
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from edgelit.bench import units
+from edgelit.bench.script.replay import assignments
+from edgelit.bench.script.words import choose
+from edgelit.bench.surroundings import Description, describe
+from edgelit.errors import InputError
+from edgelit.files import StrPath, check_writable
+from edgelit_rtl.spec import CHIPS, Timing
+
+from .terminal import STANDARD_OUTPUT
+
+DEFAULT_CLOCK = "25MHz"
+
+Chip = Annotated[str, Argument(metavar="CHIP", help=f"One of {', '.join(CHIPS)}.")]
+Clock = Annotated[str, Option("--clock", metavar="FREQUENCY", help="From 12MHz to 50MHz.")]
+Settings = Annotated[
+    list[str] | None,
+    Option("--set", metavar="NAME=VALUE", help="A board or chip setting; may be repeated."),
+]
+SetupScript = Annotated[
+    str | None,
+    Option("--setup", metavar="SCRIPT", help="Prepare the chip with this, in place of power-up."),
+]
+
+
+def _file(flag: str, doc: str) -> Any:
+    return Option(flag, metavar="FILE", help=doc)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """Of `run`, `replay` and `exec`."""
+
+    engine: Annotated[
+        str, Option("--engine", metavar="NAME", help="model, or the RTL on verilator or icarus.")
+    ] = "model"
+    check: Annotated[
+        bool, Option("--check", help="Run the RTL and the model; stop where they first differ.")
+    ] = False
+    json: Annotated[
+        str | None, _file("--json", "Write the result; - is standard output, with no summary.")
+    ] = None
+    vcd: Annotated[str | None, _file("--vcd", "Write waveforms.")] = None
+    report: Annotated[str | None, _file("--report", "Write an HTML page with plots.")] = None
+    eeprom: Annotated[
+        str | None, _file("--eeprom", "Load the EEPROM from here, and store it after each save.")
+    ] = None
+    strict: Annotated[bool, Option("--strict", help="Fail on any finding.")] = False
+    clock: Clock = DEFAULT_CLOCK
+    settings: Settings = None
+    clocks: Annotated[
+        bool, Option("--clocks", help="Simulate the converters' clocks too, for --vcd.")
+    ] = False
+    no_skip: Annotated[
+        bool, Option("--no-skip", help="Evaluate the RTL in every cycle, even a still one.")
+    ] = False
+
+
+def with_options(command: Callable[..., int]) -> Callable[..., int]:
+    """Typer sees each field of `Options`; the command gets them as one argument, `options`."""
+    shared = inspect.signature(Options).parameters
+    own = [
+        each for each in inspect.signature(command).parameters.values() if each.name != "options"
+    ]
+
+    @wraps(command)
+    def wrapper(**arguments: Any) -> int:
+        options = Options(**{name: arguments.pop(name) for name in shared})
+        return command(**arguments, options=options)
+
+    parameters = [*own, *shared.values()]
+    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {each.name: each.annotation for each in parameters}
+    return wrapper
+
+
+def one_of(word: str, kind: str, names: Iterable[str]) -> str:
+    return choose(word.strip(), kind, {name: name for name in names})
+
+
+def chip_named(name: str) -> Description:
+    return describe(one_of(name, "chip", CHIPS))
+
+
+def timing_at(clock: str) -> Timing:
+    try:
+        return Timing(round(units.parse(clock, units.HERTZ)))
+    except ValueError as error:
+        raise InputError(f"--clock: {error}") from None
+
+
+def settings_of(description: Description, given: list[str] | None) -> dict[str, float]:
+    try:
+        return description.resolve(assignments(given or (), "NAME=VALUE"))
+    except InputError as error:
+        raise InputError(f"--set: {error}") from None
+
+
+def check_outputs(outputs: Mapping[str, str | None], inputs: Iterable[StrPath] = ()) -> None:
+    """Refuse, by its option's name, a file that cannot be written or would replace another."""
+    taken = {_identity(path): "an input" for path in inputs}
+    for option, path in outputs.items():
+        if path is None:
+            continue
+        if path in ("", STANDARD_OUTPUT):
+            raise InputError(f"{option} needs the name of a file")
+        check_writable(path)
+        # Any number of things can go to /dev/null.
+        if os.path.isfile(path) or not os.path.exists(path):
+            owner = taken.setdefault(_identity(path), f"the file of {option}")
+            if owner != f"the file of {option}":
+                raise InputError(f"{path}: {option} would overwrite {owner}; choose another name")
+
+
+def _identity(path: StrPath) -> object:
+    """The same for every name of one file, through links of both kinds."""
+    try:
+        status = os.stat(path)
+    except OSError:
+        return os.path.realpath(path)
+    return status.st_dev, status.st_ino

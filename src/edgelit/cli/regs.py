@@ -1,0 +1,46 @@
+"""`edgelit regs`."""
+
+import sys
+from typing import Annotated
+
+from typer import Option
+
+from edgelit_rtl.spec import ChipSpec
+
+from . import terminal
+from .options import Chip, chip_named, one_of
+from .terminal import STANDARD_OUTPUT
+
+_FORMATS = ("table", "c", "rdl", "markdown")
+
+
+def regs(
+    chip: Chip,
+    form: Annotated[
+        str, Option("--format", metavar="FORMAT", help="table, c, rdl (SystemRDL) or markdown.")
+    ] = "table",
+    output: Annotated[
+        str, Option("-o", "--output", metavar="FILE", help="- is standard output.")
+    ] = STANDARD_OUTPUT,
+) -> None:
+    """Show the register map, or write it as a C header or SystemRDL."""
+    from edgelit import regmap
+
+    spec, form = chip_named(chip).chip, one_of(form, "format", _FORMATS)
+    writers = {"c": regmap.c_header, "rdl": regmap.systemrdl, "markdown": regmap.markdown}
+    text = writers[form](spec) if form in writers else _table(spec, output == STANDARD_OUTPUT)
+    terminal.write([text], output)
+
+
+def _table(chip: ChipSpec, on_stdout: bool) -> str:
+    from edgelit.regmap.tables import HEADINGS, rows
+    from edgelit.regmap.wording import bus_address
+
+    from .page import Page
+
+    page = Page(sys.stdout if on_stdout else None)
+    page.title(f"{chip.name.upper()}: {chip.title}")
+    for target in chip.targets:
+        page.heading(f"At {bus_address(chip, target)}")
+        page.table(rows(target), HEADINGS)
+    return page.text()

@@ -1,0 +1,78 @@
+"""`edgelit replay`."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from edgelit import Board
+from edgelit.bench.script import Session
+from edgelit.bench.script.replay import Replay, assignments
+
+from .options import Chip, Options, SetupScript, with_options
+from .simulation import Simulation
+from .survey import Survey
+
+
+@with_options
+def replay(
+    chip: Chip,
+    capture: Annotated[
+        str, Argument(metavar="CAPTURE", help="A sigrok session, VCD, FST or CSV file.")
+    ],
+    mapping: Annotated[
+        list[str] | None,
+        Argument(metavar="[PIN=CHANNEL]...", help="For channels that are not named like pins."),
+    ] = None,
+    rate: Annotated[
+        str | None,
+        Option("--rate", metavar="FREQUENCY", help="The sample rate, in place of the file's."),
+    ] = None,
+    setup: SetupScript = None,
+    *,
+    options: Options,
+) -> int:
+    """Power up, wait, replay a logic-analyser capture, and measure."""
+    simulation = Simulation(chip, options)
+    script = None if setup is None else simulation.load(setup)
+    given = [*(mapping or ()), *([] if rate is None else [f"rate={rate}"])]
+    loaded = Replay(capture, simulation.description, assignments(given, "PIN=CHANNEL"))
+    simulation.inputs.append(capture)
+    # An I2C capture, which may be huge, has nothing to be learnt from.
+    survey = Survey(loaded.edges() if {"en", "pwm"} & loaded.channels.keys() else ())
+
+    def work(session: Session) -> None:
+        board = session.board
+        if script:
+            script.run(session)
+        else:
+            _prepare(board, simulation, survey)
+        channels = ", ".join(f"{pin}={channel}" for pin, channel in loaded.channels.items())
+        simulation.note(board, f"{capture}: {channels}")
+        span, wave = survey.dimming_span, survey.final_wave
+        board.replay(loaded.edges(), loaded.capture.sample_period_s, measure=span)
+        if wave and wave[0] <= board.timing.clock_hz / 2 and (board.chip.stored or not span):
+            simulation.note(board, "the capture's last PWM period is kept going")
+            board.pwm(*wave)
+        if span and wave:
+            board.finish_saves()
+        else:
+            simulation.measure_result(board, supply_pwm=not script and "pwm" not in loaded.channels)
+
+    return simulation.perform(work)
+
+
+def _prepare(board: Board, simulation: Simulation, survey: Survey) -> None:
+    """Bring the chip to where the real one must have been at the capture's first sample."""
+    description = simulation.description
+    easyscale = description.chip.bus == "easyscale"
+    starts_disabled = survey.first_levels.get("en") == 0
+    if not (starts_disabled or (easyscale and (survey.has_frames or survey.opens_with_detection))):
+        board.power_up()
+        return
+    board.power_up(enable=False)
+    if easyscale:
+        board.pin("pwm", 1)
+        if not (starts_disabled or survey.opens_with_detection):
+            simulation.note(board, "the capture has frames but no detection, so that is sent first")
+            board.easyscale.detect()
+            board.sleep(board.analog.start_up_s)

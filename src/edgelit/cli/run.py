@@ -1,0 +1,20 @@
+"""`edgelit run`."""
+
+from typing import Annotated
+
+from typer import Argument
+
+from .options import Chip, Options, with_options
+from .simulation import Simulation
+
+
+@with_options
+def run(
+    chip: Chip,
+    script: Annotated[str, Argument(metavar="SCRIPT", help="A bench script: a statement a line.")],
+    *,
+    options: Options,
+) -> int:
+    """Run a bench script."""
+    simulation = Simulation(chip, options)
+    return simulation.perform(simulation.load(script).run)

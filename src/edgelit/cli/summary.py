@@ -1,0 +1,206 @@
+"""The readable result of a run."""
+
+from collections.abc import Sequence
+from typing import TextIO
+
+from edgelit import Board
+from edgelit.bench import units
+from edgelit.bench.records import LedReading
+from edgelit.bench.script import Session
+from edgelit.engines.checking import CheckingEngine
+from edgelit.regmap.wording import meaning
+
+from .account import abridged, account, alike, milliamps
+from .chronicle import Chronicle
+from .page import Cell, Page, styled
+
+_ENDS_OF_LIST = (30, 10)
+_MOST_PRINTED = 1500
+_SOURCE_STYLES = {"board": "blue", "chip": "green", "i2c": "cyan", "frame": "cyan"}
+_ALARM = "bold red"
+#: Of a short register's entry, with the gap after it.
+_ENTRY_WIDTH = 26
+
+
+def summarise(session: Session, chronicle: Chronicle, difference: str | None, to: TextIO) -> str:
+    page, board = Page(to), session.board
+    runs_on = "the model" if board.engine == "model" else f"the RTL on {board.engine.title()}"
+    page.title(
+        f"{board.chip.name.upper()}, {runs_on}: {units.show(board.now, units.SECONDS)}, "
+        f"{board.cycle:,} cycles at {units.show(board.timing.clock_hz, units.HERTZ)}"
+    )
+    _what_happened(page, board, chronicle)
+    _printouts(page, session)
+    _registers(page, board)
+    _eeprom(page, board)
+    _rails(page, board)
+    _leds(page, board)
+    _expectations(page, session)
+    _findings(page, board)
+    _agreement(page, board, difference)
+    return page.text()
+
+
+def _milliseconds(time_s: float) -> str:
+    return f"{time_s * 1e3:.3f}"
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _shortened(rows: Sequence[Sequence[Cell]]) -> list[Sequence[Cell]]:
+    def gap(hidden: Sequence[Sequence[Cell]]) -> Sequence[Cell]:
+        return ("", f"... {len(hidden):,} more", *[""] * (len(hidden[0]) - 2))
+
+    return abridged(rows, _ENDS_OF_LIST, gap)
+
+
+def _what_happened(page: Page, board: Board, chronicle: Chronicle) -> None:
+    events = account(board, chronicle.events)
+    page.heading("What happened", "times in ms" if events else "nothing")
+    rows = (
+        (
+            _milliseconds(event.time_s),
+            styled(event.source, _SOURCE_STYLES.get(event.source, "dim")),
+            styled(event.text, _ALARM if event.alarming else ""),
+        )
+        for event in events
+    )
+    page.table(rows, right=[0])
+
+
+def _printouts(page: Page, session: Session) -> None:
+    if not session.printouts:
+        return
+    page.heading("What the script read")
+    rows = [(f"line {each.line}", each.statement, each.text) for each in session.printouts]
+    # A dump needs the whole width, so a long result goes under its statement.
+    shown = [tuple(map(str, row)) for row in _shortened(rows)]
+    column = max((len(statement) for _, statement, text in shown if len(text) <= 6), default=0)
+
+    def entry(statement: str, text: str) -> str:
+        beside = f"{statement:<{column}}  {text}"
+        if "\n" not in text and len(beside) + len("  line 1000  ") <= page.width:
+            return beside
+        return f"{statement}\n{text[:_MOST_PRINTED]}{' ...' * (len(text) > _MOST_PRINTED)}"
+
+    page.table((line, entry(statement, text)) for line, statement, text in shown)
+
+
+def _registers(page: Page, board: Board) -> None:
+    if not board.level("ready" if board.chip.bus == "i2c" else "awake"):
+        page.heading("Registers", "none: the chip is off")
+        return
+    values = board.registers
+    changed = any(values[each.name] != each.default for each in board.chip.registers)
+    page.heading("Registers", "* is not the default" if changed else "")
+    long, short = [], []
+    for register in board.chip.registers:
+        value = values[register.name]
+        code = f"0x{value:02x}{' ' if value == register.default else '*'}"
+        if len(register.fields) > 1 or len(board.chip.registers) < 5:
+            long.append((register.name, code, meaning(register, value)))
+        else:
+            short.append(f"{register.name:<7} {code} {meaning(register, value)}")
+    columns = page.width // _ENTRY_WIDTH
+    height = -(-len(short) // columns)
+    short += [""] * (height * columns - len(short))
+    page.table(short[row::height] for row in range(height))
+    page.table((f"{name:<7} {code}", words) for name, code, words in long)
+
+
+def _eeprom(page: Page, board: Board) -> None:
+    if not board.chip.stored:
+        return
+    page.heading("EEPROM", f"{_counted(board.saves, 'save')} in all")
+    cells, ram = board.eeprom, board.registers
+    changed = [
+        f"{each.name}=0x{cells[each.name]:02x}"
+        for each in board.chip.stored
+        if cells[each.name] != each.default
+    ]
+    rows = [("changed", ", ".join(changed)) if changed else ("contents", "as from the factory")]
+    unsaved = [
+        each.name
+        for each in board.chip.stored
+        if ram[each.name] & each.stored_mask != cells[each.name]
+    ]
+    if unsaved and board.level("ready"):
+        rows.append(("not saved", ", ".join(unsaved)))
+    page.table(rows)
+
+
+def _rails(page: Page, board: Board) -> None:
+    if rails := board.rails:
+        page.heading("Rails")
+        page.table([[f"{name.upper()} {_volts(volts)} " for name, volts in rails.items()]])
+
+
+def _volts(volts: float) -> str:
+    return units.show(volts, units.VOLTS) if volts else "off"
+
+
+def _leds(page: Page, board: Board) -> None:
+    if not board.measurements:
+        return
+    last = board.measurements[-1]
+    span = units.show(last.duration_s, units.SECONDS)
+    page.heading("LEDs", f"over {span} from {_milliseconds(last.time_s)} ms")
+    rows = [(names, *_reading(reading)) for names, reading in alike(last.leds, _reading)]
+    page.table(rows, ("", "average", "peak", "duty", "frequency"), right=(1, 2, 3, 4))
+
+
+def _reading(reading: LedReading) -> tuple[str, ...]:
+    if not reading.peak_ma:
+        return "dark", "", "", ""
+    return (
+        milliamps(reading.average_ma),
+        milliamps(reading.peak_ma),
+        units.show(reading.duty, units.FRACTION),
+        units.show(reading.frequency_hz, units.HERTZ) if reading.frequency_hz else "-",
+    )
+
+
+def _expectations(page: Page, session: Session) -> None:
+    if not session.expectations:
+        return
+    failed = [each for each in session.expectations if not each.passed]
+    passed = len(session.expectations) - len(failed)
+    page.heading(
+        "Expectations",
+        f"{passed:,} met, {len(failed):,} failed" if failed else f"all {passed:,} met",
+    )
+    rows = [(f"line {each.line}", each.statement, each.actual) for each in failed]
+    page.table([styled(str(cell), _ALARM) for cell in row] for row in _shortened(rows))
+
+
+def _findings(page: Page, board: Board) -> None:
+    findings = board.findings
+    page.heading("Findings", str(len(findings) or "none"))
+    rows = []
+    for finding in findings:
+        remarks = [finding.section, f"{finding.count:,} times" if finding.count > 1 else ""]
+        title = styled(finding.rule, "bold yellow")
+        if any(remarks):
+            title += styled(f" ({'; '.join(filter(None, remarks))})", "dim")
+        rows.append(
+            (
+                f"{_milliseconds(finding.time_s)} ms",
+                title + styled(f"\n{finding.message}", "not bold default"),
+            )
+        )
+    page.table(_shortened(rows), right=[0])
+
+
+def _agreement(page: Page, board: Board, difference: str | None) -> None:
+    engine = board._timeline.engine
+    if not isinstance(engine, CheckingEngine):
+        return
+    cycles, changes = engine.compared_cycles, engine.compared_changes
+    page.heading("RTL against model", "they differ" if difference else "they agree")
+    amount = f"{_counted(cycles, 'cycle')}, with {_counted(changes, 'change')}"
+    if difference:
+        page.table([[styled(difference, _ALARM)], [f"every output was equal for {amount}"]])
+    else:
+        page.table([[f"every output was equal in all {amount}"]])
