@@ -1,6 +1,7 @@
 """The formulas between cores."""
 
 from collections.abc import Callable
+from operator import attrgetter
 
 from edgelit_rtl.spec.schema import Field
 
@@ -8,6 +9,8 @@ from .kernel import Part, Signal
 from .waves import NEVER
 
 Formula = Callable[..., int]
+
+_VALUE = attrgetter("value")
 
 
 def wire(formula: Formula, *sources: Signal, into: Signal | None = None) -> Signal:
@@ -19,7 +22,7 @@ def wire(formula: Formula, *sources: Signal, into: Signal | None = None) -> Sign
     result = into or Signal(sim)
 
     def follow() -> None:
-        value = formula(*[source.value for source in sources])
+        value = formula(*map(_VALUE, sources))
         if value != result.value:
             result.value = value
             sim.changed.append(result)
@@ -37,7 +40,7 @@ class _Registered(Part):
         self._formula, self._sources, self._result = formula, sources, result
 
     def react(self, now: int) -> int:
-        self._result.next(self._formula(*[source.value for source in self._sources]))
+        self._result.next(self._formula(*map(_VALUE, self._sources)))
         return NEVER
 
 
@@ -66,6 +69,11 @@ def all_of(*sources: Signal, into: Signal | None = None) -> Signal:
 def none_of(*sources: Signal) -> Signal:
     """1 while every source is 0."""
     return wire(lambda *values: not any(values), *sources)
+
+
+def unless(source: Signal, veto: Signal) -> Signal:
+    """`source` while `veto` is 0, else 0."""
+    return wire(lambda value, vetoed: 0 if vetoed else value, source, veto)
 
 
 def only_while(bus: Signal, *conditions: Signal, into: Signal | None = None) -> Signal:

@@ -4,48 +4,72 @@ from edgelit_rtl.spec import Timing
 from edgelit_rtl.spec import tps61162d as spec
 
 from ..cores import DutyDecoder, EasyScaleDecoder, StringMonitor, Timer
-from ..glue import all_of, delayed, latched, none_of, only_while, wire
+from ..glue import all_of, delayed, latched, none_of, only_while, unless, wire
 from ..kernel import Line, Part, Signal
 from ..waves import LOW, NEVER
 from .chip import Chip
 from .sinks import Sinks
 
 
-class _Shutdown(Part):
+class _EnLow(Part):
+    """`too_long` is 1 after `limit` cycles of EN low."""
+
+    def __init__(self, en: Signal, limit: int) -> None:
+        super().__init__(en.sim, en)
+        self._en, self._limit = en, limit
+        self._end = NEVER
+        self.too_long = Signal(en.sim)
+
+    def react(self, now: int) -> int:
+        if self._en.value:
+            self._end = NEVER
+        elif self._end == NEVER:
+            self._end = now + self._limit - 1
+        self.too_long.next(self._end <= now)
+        return self._end
+
+
+class _PwmLow(Part):
+    """Likewise for PWM. Of a periodic wave it looks only at a low that could have lasted."""
+
+    def __init__(self, pwm: Line, limit: int) -> None:
+        super().__init__(pwm.sim, pwm)
+        self._pwm, self._limit = pwm, limit
+        self._wave = LOW
+        self._fell = self._next_edge = NEVER
+        self.too_long = Signal(pwm.sim)
+
+    def react(self, now: int) -> int:
+        if self._next_edge < now:
+            self._fell = NEVER if self._wave.at(now - 1) else self._wave.last_edge(now - 1)
+        self._wave = wave = self._pwm.value
+        self._next_edge = wave.next_edge(now)
+        self._fell = NEVER if wave.at(now) else min(self._fell, now)
+        end = min(self._fell, self._next_edge) + self._limit - 1
+        self.too_long.next(end <= now)
+        return end if now < end else self._next_edge
+
+
+class _Awake(Part):
     """The chip wakes on supply, EN and PWM, and sleeps when either pin has been low too long."""
 
     def __init__(self, vin_ok: Signal, en: Signal, pwm: Line, timing: Timing) -> None:
-        super().__init__(vin_ok.sim, vin_ok, en, pwm)
         self._vin_ok, self._en, self._pwm = vin_ok, en, pwm
         en_time = max(timing.shortened(spec.EN_SHUTDOWN), spec.EN_SHUTDOWN_FLOOR)
-        self._en_limit = timing.cycles_down(en_time)
-        self._pwm_limit = timing.cycles_down(timing.shortened(spec.PWM_SHUTDOWN))
-        #: The cycle in which each pin will have been low too long, if it stays as it is.
-        self._en_expires = self._pwm_expires = NEVER
-        self._wave = LOW
-        self._pwm_edge = NEVER
-        self.awake = Signal(vin_ok.sim)
+        en_low = _EnLow(en, timing.cycles_down(en_time))
+        pwm_low = _PwmLow(pwm, timing.cycles_down(timing.shortened(spec.PWM_SHUTDOWN)))
+        self._held = none_of(en_low.too_long, pwm_low.too_long)
+        self.awake = Signal(en.sim)
+        super().__init__(en.sim, vin_ok, pwm, self._held, self.awake, strobes=(en,))
 
     def react(self, now: int) -> int:
-        if self._pwm_edge < now:
-            old = self._wave
-            fell = NEVER if old.at(now - 1) else old.last_edge(now - 1)
-            self._pwm_expires = fell + self._pwm_limit
-        expired = min(self._en_expires, self._pwm_expires) <= now
-
-        self._wave = wave = self._pwm.value
-        en, pwm, self._pwm_edge = self._en.value, wave.at(now), wave.next_edge(now)
-        self._en_expires = NEVER if en else min(self._en_expires, now + self._en_limit)
-        self._pwm_expires = NEVER if pwm else min(self._pwm_expires, now + self._pwm_limit)
-
-        supplied, was_awake = self._vin_ok.value, self.awake.value
-        awake = supplied and (not expired if was_awake else en and pwm)
-        self.awake.next(awake)
-        if awake:
-            return min(self._en_expires, self._pwm_expires, self._pwm_edge + self._pwm_limit)
-        if was_awake:
-            return now + 1
-        return self._pwm_edge if supplied and en else NEVER
+        supplied, wave = self._vin_ok.value, self._pwm.value
+        if self.awake.value:
+            self.awake.next(supplied and self._held.value)
+            return NEVER
+        wants_pwm = supplied and self._en.value
+        self.awake.next(wants_pwm and wave.at(now))
+        return wave.next_edge(now) if wants_pwm else NEVER
 
 
 def _dropped_by_overvoltage(live: int, no_current: int, sw_ovp: int, ifb_ovp: int) -> int:
@@ -61,13 +85,13 @@ class Tps61162d(Chip):
     def wire_up(self) -> None:
         sim, timing = self.sim, self.timing
         given, pulled, pwm = self.pin("en_i"), Signal(sim), self.pwm_pin()
-        en = wire(lambda high, pulled: high and not pulled, given, pulled)
-        awake = _Shutdown(self.pin("vin_ok"), en, pwm, timing).awake
+        en = unless(given, pulled)
+        awake = _Awake(self.pin("vin_ok"), en, pwm, timing).awake
         decoder = EasyScaleDecoder(sim, awake, en, timing=timing)
         if self.open_drain:
             # The chip sees its own acknowledge through the pin's synchroniser.
             delayed(delayed(decoder.pull), into=pulled)
-        by_duty = all_of(awake, none_of(decoder.selected))
+        by_duty = unless(awake, decoder.selected)
         duty = DutyDecoder(sim, by_duty, pwm, timing=timing, init=1).duty
 
         # Grounded pins are looked for once, as the detection window closes.
@@ -93,7 +117,7 @@ class Tps61162d(Chip):
             easyscale=decoder.selected,
             accepted=decoder.accepted,
             boost_en=boost_en,
-            half_limit=wire(lambda on, started: on and not started, boost_en, started),
+            half_limit=unless(boost_en, started),
             fault=fault,
             live=live,
             level=delayed(level),

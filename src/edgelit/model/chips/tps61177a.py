@@ -3,7 +3,7 @@
 from edgelit_rtl.spec import tps61177a as spec
 
 from ..cores import Eeprom, InputFilter, MixedDimmer, StringMonitor, Timer
-from ..glue import all_of, delayed, latched, none_of, only_while, wire
+from ..glue import all_of, delayed, latched, none_of, only_while, unless, wire
 from ..kernel import Signal
 from .chip import Chip
 
@@ -61,7 +61,7 @@ class Tps61177a(Chip):
         fault = latched(ready, too_long)
         light = all_of(ready, detected, self.pin("vin_up"), none_of(self.pin("hot"), fault), live)
         delayed(light, into=boost_en)
-        switching = delayed(all_of(light, none_of(ovp)))
+        switching = delayed(unless(light, ovp))
 
         # The filter has a synchroniser of its own.
         pwm = InputFilter(sim, self.pwm_pin(0), samples=timing.cycles_up(spec.DEGLITCH) + 1).o

@@ -14,7 +14,7 @@ from ..cores import (
     Supervisor,
     Vcom,
 )
-from ..glue import all_of, delayed, none_of, only_while, registered, wire
+from ..glue import all_of, delayed, none_of, only_while, registered, unless, wire
 from ..kernel import Line, Part, Signal
 from ..waves import NEVER
 from .chip import Chip
@@ -82,7 +82,7 @@ class Tps65154(Chip):
             ivr_saving=vcom.saving,
             ivr_saved=vcom.saved,
         )
-        all_of(eeprom.ready, into=ready)
+        wire(int, eeprom.ready, into=ready)
         all_of(self.setting(spec.CONFIG, "WPEN"), self.pin("wp"), into=protected)
         wire(
             lambda selected, of_config, of_vcom: of_config if selected == 1 else of_vcom,
@@ -166,7 +166,7 @@ class Tps65154(Chip):
             ticks=timing.ticks(spec.GROUNDED_TIME) + 1,
         ).live
         _BoostStart(all_of(allowed, live), pwm, boost_en)
-        switching = delayed(all_of(boost_en, none_of(ovp)))
+        switching = delayed(unless(boost_en, ovp))
 
         dmode = self.setting(spec.CONFIG, "DMODE")
         decoder = DutyDecoder(sim, ready, pwm, timing=timing)

@@ -3,7 +3,7 @@
 from edgelit_rtl.spec.timing import TICK
 from edgelit_rtl.spec.tps60251 import FORCE_1X, FORCE_1X5, SOFT_START
 
-from ..glue import all_of, delayed, registered, wire
+from ..glue import all_of, delayed, registered, unless
 from ..kernel import Signal, Simulator
 from ..ticks import Ticks
 from .timer import Timer
@@ -29,6 +29,6 @@ class ChargePump:
     ) -> None:
         self.pump_en = delayed(enable)
         self.up = Timer(sim, all_of(enable, self.pump_en), tick, ticks=SOFT_START // TICK).done
-        self.soft_start = wire(lambda on, up: on and not up, self.pump_en, self.up)
+        self.soft_start = unless(self.pump_en, self.up)
         self.boost = boost = Signal(sim)
         registered(_boosts, enable, mode, self.up, headroom_low, vin_high, boost, into=boost)

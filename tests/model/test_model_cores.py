@@ -1,0 +1,65 @@
+"""Cores by themselves, against cycles worked out from docs/timing.md."""
+
+import pytest
+
+from edgelit.model import core_model
+from edgelit_rtl.spec import Timing, tps60251
+
+TIMING = Timing(25_000_000)
+
+
+def pulses(port, *spans):
+    return [
+        (cycle, port, level) for span in spans for cycle, level in zip(span, (1, 0), strict=False)
+    ]
+
+
+def outputs(name, changes, until, **parameters):
+    model = core_model(name, **parameters)
+    model.drive(sorted(changes))
+    return sorted(model.run(until))
+
+
+def test_ticks_come_at_the_next_whole_cycle():
+    strobes = pulses("tick", (50, 51), (99, 100), (148, 149))
+    assert outputs("Timebase", [], 150, timing=Timing(12_300_000)) == strobes
+
+
+def test_the_filter_passes_a_level_only_if_it_lasts():
+    changes = pulses("i", (10, 12), (20, 23), (40, 50), (52, 60))
+    assert outputs("InputFilter", changes, 99, samples=3) == pulses("o", (25, 28), (45, 65))
+
+
+def test_a_timer_counts_each_cycle_of_a_held_tick_and_restarts_after_a_break():
+    changes = pulses("run", (5, 12), (13, 40)) + pulses("tick", (3, 7), (20, 21), (30, 35))
+    assert outputs("Timer", changes, 99, ticks=3) == pulses("done", (32, 41))
+
+
+def test_a_held_write_strobe_writes_in_each_cycle():
+    changes = [(0, "address", 2), (5, "wdata", 0xFF), (7, "wdata", 1), (8, "wdata", 2)]
+    changes += pulses("write", (5, 8))
+    expected = [(6, "main_code", 0x3F), (7, "rdata", 0x3F), (8, "main_code", 1), (9, "rdata", 1)]
+    assert outputs("RegisterFile", changes, 20, registers=tps60251.REGISTERS) == expected
+
+
+def test_a_duty_shows_13_cycles_after_its_period_and_times_out_after_20_ms():
+    changes = [(0, "enable", 1), *pulses("pwm", (10, 110), (310, 400))]
+    reported = outputs("DutyDecoder", changes, 600_000, timing=TIMING)
+    assert [c for c in reported if c[1] == "duty"] == [(323, "duty", 341), (500_401, "duty", 0)]
+
+
+def test_a_string_that_dies_for_a_moment_loses_only_the_pulse_it_had():
+    changes = [(0, "enable", 1), (0, "run", 1), (0, "duty", 256), (0, "live", 0b11)]
+    changes += [(3100, "live", 0b00), (3101, "live", 0b11)]
+    reported = outputs("PhaseShift", changes, 4100, timing=TIMING, count=2, frequencies=[25_000])
+    expected = [(3016, 0b01), (3101, 0), (3516, 0b10), (3766, 0), (4016, 0b01)]
+    assert [(cycle, on) for cycle, _, on in reported if cycle > 3000] == expected
+
+
+def test_an_unknown_core_and_a_change_in_the_past_are_refused():
+    with pytest.raises(ValueError, match="no core is called 'Uart'"):
+        core_model("Uart")
+    model = core_model("GateShaper")
+    model.run(10)
+    with pytest.raises(ValueError, match="cycle 9 is past"):
+        model.drive([(9, "flk", 1)])
