@@ -26,7 +26,7 @@ from .timeline import Timeline
 LONGEST_SLEEP_S = 1e6
 _HIGH_AT_START = ("scl", "sda", "wp")
 _LEVELS = {"0": 0, "low": 0, "false": 0, "1": 1, "high": 1, "true": 1}
-# The longest sequence that the registers can ask for takes 315 ms.
+# The longest sequence that the registers can ask for takes 305 ms.
 _LONGEST_START_UP_S = 0.35
 
 

@@ -124,7 +124,7 @@ def checked(value: object, unit: Unit, what: str, low: float, high: float) -> fl
         value = parse(value, unit)
     if not isinstance(value, float | int | Real) or value != value:
         raise InputError(f"{what} must be {unit.noun}, not {_quote(str(value))}")
-    number = float(max(-1e300, min(value, 1e300)))  # type: ignore[type-var, arg-type]
+    number = float(max(-1e300, min(value, 1e300)))
     if not low <= number <= high:
         raise InputError(
             f"{what} must be from {show(low, unit)} to {show(high, unit)}, "
