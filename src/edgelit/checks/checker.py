@@ -8,12 +8,23 @@ from typing import Any
 from edgelit.bench.observer import Observer
 from edgelit.bench.records import Finding, Frame, Transfer
 from edgelit.engines.protocol import Change
-from edgelit_rtl.spec import ChipSpec, Timing
+from edgelit_rtl.spec import ChipSpec, Timing, tps60251, tps61177a, tps65154
 from edgelit_rtl.spec.schema import Kind
 
+from .access import AccessRules
+from .assumptions import BacklightStart, BelowUvlo, ShutdownClears
+from .byte_rules import ByteRules
+from .easyscale_rules import EasyScaleRules
 from .easyscale_wire import EasyScaleWire
+from .eeprom import EepromRules
 from .i2c_bus import I2CBus
 from .i2c_wire import I2CWire
+from .log import Log
+from .never_lit import NeverLit
+from .protection import Protection
+from .pwm import PwmRules
+from .rails import watch_rail_settings
+from .supply import watch_supply
 from .timeline import SAMPLE_PERIOD, WAVE, Event, Timeline
 
 #: Changes wait until there are this many, or a result is read: small batches cost more each.
@@ -33,13 +44,15 @@ class Checker(Observer):
         self._unwanted = {port.name for port in chip.outputs if port.kind in (Kind.LED, Kind.CLOCK)}
         self._transfers: list[Transfer] = []
         self._frames: list[Frame] = []
-        self._findings: list[Finding] = []
+        self._log = log = Log(chip, timeline)
+        rules = _attach_rules(log, settings, saves_so_far)
         self._wire: I2CWire | EasyScaleWire
         if chip.bus == "i2c":
-            bus = I2CBus(timeline)
-            self._wire, self._transfers = I2CWire(timing, bus), bus.transfers
+            bus = I2CBus(log, settings, rules)
+            self._wire = I2CWire(timing, bus, bus.timing.data_hold)
+            self._transfers = bus.transfers
         else:
-            self._wire = EasyScaleWire(timeline, lambda burst: None)
+            self._wire = EasyScaleWire(timeline, EasyScaleRules(log))
             self._frames = self._wire.frames
 
     @property
@@ -55,7 +68,7 @@ class Checker(Observer):
     @property
     def findings(self) -> list[Finding]:
         self._catch_up()
-        return self._findings
+        return self._log.findings
 
     def changes(self, changes: Sequence[Change], until: int) -> None:
         self._waiting += changes
@@ -94,3 +107,23 @@ class Checker(Observer):
         else:
             events = [event for event in events if event[1] not in self._unwanted]
         self._timeline.play(events, until)
+
+
+def _attach_rules(log: Log, settings: Mapping[str, Any], saves_so_far: int) -> list[AccessRules]:
+    """Set the chip's rules to watch the timeline. Returns those that also follow I2C."""
+    chip = log.chip
+    watch_supply(log, settings)
+    Protection(log, settings)
+    rules = [ByteRules(log), NeverLit(log)]
+    if log.applies("pwm.frequency"):
+        PwmRules(log)
+    if chip.stored:
+        rules.append(EepromRules(log, saves_so_far))
+    if chip is tps65154.SPEC:
+        watch_rail_settings(log)
+        BacklightStart(log)
+    elif chip is tps61177a.SPEC:
+        rules.append(BelowUvlo(log))
+    elif chip is tps60251.SPEC:
+        rules.append(ShutdownClears(log, bool(settings.get("shutdown_clears", 1))))
+    return rules

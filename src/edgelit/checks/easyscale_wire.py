@@ -1,7 +1,7 @@
 """From the edges of EN to EasyScale frames (TPS61162D, section 8.5.1)."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Protocol
 
 from edgelit.bench.records import Frame
 from edgelit_rtl.spec import easyscale
@@ -26,8 +26,8 @@ class Burst:
     lead: int
     #: The chip was in EasyScale mode at its start.
     selected: bool
-    #: Why the chip was still discarding at its start: an earlier bad bit or long low, by cycle.
-    spoiled_at: int | None
+    #: If the chip was still discarding at its start: the long low's cycles, or 0 for a bad bit.
+    spoiled_by: int | None
     #: Each bit's low and high cycles.
     phases: list[tuple[int, int]] = field(default_factory=list)
     #: The bits so far, each by its longer phase; the first is bit 0.
@@ -39,19 +39,28 @@ class Burst:
     record: Frame = field(default_factory=lambda: Frame(0.0, None))
 
 
-class EasyScaleWire:
-    """Records frames, and hands each to `judge` once the chip has had its say."""
+class Listener(Protocol):
+    def frame(self, burst: Burst) -> None:
+        """A frame is over, whole or not, and the chip has had its say."""
 
-    def __init__(self, timeline: Timeline, judge: Callable[[Burst], None]) -> None:
+    def low(self, start: int, cycles: int, after: Burst | None) -> None:
+        """A low has ended that may be no bit: the end of stream `after` a frame, or a first one."""
+
+
+class EasyScaleWire:
+    """Records every frame on the wire, whether or not the chip is listening."""
+
+    def __init__(self, timeline: Timeline, listener: Listener) -> None:
         self.frames: list[Frame] = []
-        self._timeline, self._judge = timeline, judge
+        self._timeline, self._listener = timeline, listener
         self._long = timeline.timing.cycles(easyscale.PHASE_LIMIT)
         self._detection_like = timeline.timing.cycles(DETECTION_LIKE)
         self._level = False
         self._rose = self._fell = LONG_AGO
         self._burst: Burst | None = None
         self._whole: Burst | None = None
-        self._spoiled_at: int | None = None
+        self._ending: Burst | None = None
+        self._spoiled_by: int | None = None
         timeline.watch(self._mode_changed, "easyscale", "awake")
         timeline.watch(self._answered, "accepted", "en_oe")
         timeline.watch(self._edge, "en_i", "en_oe")
@@ -65,7 +74,7 @@ class EasyScaleWire:
             self._burst = None  # The low that looked like a first bit was the detection pattern.
         elif not levels["awake"]:
             self._cut("shutdown")
-        self._spoiled_at = None
+        self._spoiled_by = None
 
     def _answered(self) -> None:
         if self._whole:
@@ -81,6 +90,7 @@ class EasyScaleWire:
         timeline.alarm(self._phase_is_long, cycle + self._long + 1)
         if level:
             self._rose = cycle
+            self._low_ended(cycle - self._fell)
             return
         low, high, self._fell = self._rose - self._fell, cycle - self._rose, cycle
         burst = self._burst
@@ -89,7 +99,17 @@ class EasyScaleWire:
         if burst and (burst.phases or burst.selected or not self._is_detection(low, high)):
             self._bit(burst, low, high)
         else:
-            self._burst = Burst(cycle, high, bool(timeline.levels["easyscale"]), self._spoiled_at)
+            self._burst = Burst(cycle, high, bool(timeline.levels["easyscale"]), self._spoiled_by)
+
+    def _low_ended(self, cycles: int) -> None:
+        burst, ending, self._ending = self._burst, self._ending, None
+        if burst and burst.phases:
+            return
+        # The detection pattern, and an end of stream, may be as long as they like.
+        began_frame = not ending and self._fell >= self._timeline.since["easyscale"]
+        if cycles > self._long and began_frame and self._timeline.levels["easyscale"]:
+            self._spoiled_by = cycles
+        self._listener.low(self._fell, cycles, ending)
 
     def _is_detection(self, low: int, high: int) -> bool:
         # A slow frame's first bit has phases of like size, and a try at detection seldom has.
@@ -104,31 +124,25 @@ class EasyScaleWire:
         burst.word |= (high > low) << index
         if burst.bad_bit is None and max(low, high) + RATIO_CYCLES < 2 * min(low, high):
             burst.bad_bit = index
-            self._spoil()
+            self._spoiled_by = self._spoiled_by or 0
         if index + 1 == easyscale.CODE_BITS and burst.bad_bit is None:
             burst.record.code = burst.word
         elif index + 1 == easyscale.FRAME_BITS:
-            self._burst, self._whole = None, burst
+            self._burst, self._whole, self._ending = None, burst, burst
             self._timeline.alarm(self._judge_whole, self._timeline.cycle + ANSWER_CYCLES)
 
     def _judge_whole(self) -> None:
         if self._whole:
-            self._judge(self._whole)
+            self._listener.frame(self._whole)
         self._whole = None
-
-    def _spoil(self) -> None:
-        if self._spoiled_at is None:
-            self._spoiled_at = self._timeline.cycle
 
     def _phase_is_long(self) -> None:
         if self._level:
-            self._spoiled_at = None
-        elif self._burst:
-            self._spoil()
+            self._spoiled_by = None
         self._cut("high" if self._level else "low")
 
     def _cut(self, cause: str) -> None:
         burst, self._burst = self._burst, None
         if burst and burst.phases:
             burst.cut_by = cause
-            self._judge(burst)
+            self._listener.frame(burst)

@@ -1,37 +1,151 @@
-"""Keeps the record of I2C transfers."""
+"""Keeps the record of I2C transfers, and hands each part of one to the rules that it concerns."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from edgelit.bench.records import Transfer
 
-from .timeline import Timeline
+from .access import Access, AccessRules, Registers
+from .i2c_answers import Answers, Refusal
+from .i2c_timing import I2CTiming
+from .log import Log, hertz
 
 
 class I2CBus:
-    def __init__(self, timeline: Timeline) -> None:
+    """The listener of an `I2CWire`."""
+
+    def __init__(self, log: Log, settings: Mapping[str, Any], rules: Sequence[AccessRules]) -> None:
         self.transfers: list[Transfer] = []
-        self._timeline = timeline
-        self._started = 0
+        self.timing = I2CTiming(log)
+        self._log, self._timeline, self._rules = log, log.timeline, rules
+        self._ours = {
+            int(settings.get("address", target.address)): Registers(target)
+            for target in log.chip.targets
+        }
+        self._answers = Answers(log, self._ours)
+        self._started, self._seen = 0, True
         self._transfer: Transfer | None = None
+        self._refusal: Refusal | None = None
+        #: Whether the transfer's times are our business; None until its address is answered.
+        self._blamed: bool | None = None
+        #: Set while the chip takes part in the transfer.
+        self._registers: Registers | None = None
+        #: A real chip in a capture takes part too.
+        self._compared = False
+        self._timeline.watch(self._reset, "ready")
+
+    def _reset(self) -> None:
+        for registers in self._ours.values():
+            registers.pointer = 0
 
     def start(self, cycle: int, seen: bool) -> None:
-        self._started, self._transfer = cycle, None
+        self._started, self._seen = cycle, seen
+        self._transfer = self._registers = self._blamed = None
+        self.timing.forget()
 
     def stop(self, cycle: int) -> None:
-        self._transfer = None
+        self._transfer = self._registers = None
+        for rules in self._rules:
+            rules.stop()
 
     def byte(self, wire: int, chip: int, others: int) -> None:
-        if self._transfer:
-            self._transfer.data.append(wire)
-        else:
+        transfer, registers = self._transfer, self._registers
+        if transfer is None:
             time_s = self._timeline.seconds(self._started)
             self._transfer = Transfer(time_s, wire >> 1, bool(wire & 1))
             self.transfers.append(self._transfer)
+            if wire >> 1 in self._ours:
+                self._addressed()
+            return
+        transfer.data.append(wire)
+        if registers is None or not self._timeline.levels["ready"]:
+            return
+        access = registers.take(transfer.read, len(transfer.data) - 1, wire)
+        if access:
+            if transfer.read and self._compared and chip != others:
+                self._byte_differs(access, chip, others)
+            for rules in self._rules:
+                rules.access(access)
+
+    def _addressed(self) -> None:
+        self._refusal = self._answers.refusal(self._started)
+        if not self._refusal and self._seen:
+            for rules in self._rules:
+                rules.addressed()
 
     def acknowledge(self, by_chip: bool, by_others: bool) -> None:
-        if self._transfer and not self._transfer.data:
-            self._transfer.acked = by_chip
+        transfer = self._transfer
+        if transfer is None:
+            return
+        if not transfer.data:
+            transfer.acked = by_chip
+            self._address_answered(transfer.address, by_chip, by_others)
+        elif self._registers is None:
+            return
+        elif transfer.read:
+            if not by_others:
+                self._registers = None
+        elif not by_chip:
+            self._registers = None
+            what = f"byte {len(transfer.data)} of a write to {transfer.address:#04x}"
+            self._answers.refused(what, transfer.address, self._started, by_others, None)
+        elif self._compared and not by_others:
+            what = f"byte {len(transfer.data)} of the write {bytes(transfer.data[:8]).hex(' ')}"
+            self._log.report(
+                "i2c.model_differs",
+                f"The model acknowledged {what} to {transfer.address:#04x}, the real chip not",
+                cause=(transfer.address, transfer.data[0], len(transfer.data)),
+            )
+
+    def _address_answered(self, address: int, by_chip: bool, by_others: bool) -> None:
+        self._blamed = address in self._ours
+        if not self._blamed:
+            self._answers.foreign(address, self._started, by_others)
+            return
+        self._registers = self._ours[address] if by_chip else None
+        self._compared = by_others
+        refusal = self._refusal
+        if self._seen or refusal:
+            self._answers.ours(address, self._started, by_chip, by_others, refusal)
+        elif self.timing.holds("t_hd_sta"):
+            refusal = Refusal("start", "the START was too brief to be seen")
+            self._answers.ours(address, self._started, by_chip, by_others, refusal)
+        else:
+            rate = hertz(1 / self._timeline.sample_period_s(self._started))
+            what = f"Sampled at {rate}, a START for {address:#04x} looks too brief to be one"
+            self._log.report("config.sample_rate", what, at=self._started)
+        self.timing.blame()
+
+    def _byte_differs(self, access: Access, model: int, real: int) -> None:
+        register = access.register
+        self._log.report(
+            "i2c.model_differs",
+            f"{access.name} read {real:#04x} on the real chip and {model:#04x} on the model",
+            cause=(access.target, access.pointer, model, real),
+            section=register.section if register else "",
+        )
 
     def broken_byte(self, cycle: int, bits: int) -> None:
-        pass
+        # Clocking a read to its end is how a controller clears the bus.
+        if self._registers and self._transfer and not self._transfer.read:
+            what = f"A START or STOP came after {bits} of a written byte's 8 bits"
+            self._log.report("i2c.broken_byte", what, at=cycle)
+
+    def blocked(self, cycle: int) -> None:
+        transfer = self._transfer
+        # A recorded controller that heard no answer cannot know that the model gave one.
+        if transfer and transfer.read and (transfer.data or not self._timeline.replayed(cycle)):
+            what = (
+                "The chip held SDA low through a START or STOP, as it was sending another byte; "
+                "a read must end with a byte that is not acknowledged"
+            )
+            self._log.report("i2c.bus_held", what, at=cycle)
 
     def suspect_time(self, name: str, start: int, cycles: int) -> None:
-        pass
+        timeline = self._timeline
+        # Nor can it wait for the model's stretch, which therefore cuts its clock pulses short.
+        cut = timeline.since["scl_oe"] >= self._started and timeline.replayed(start)
+        if self._blamed is not False and not cut:
+            self.timing.hold(name, start, cycles)
+            if self._blamed:
+                self.timing.blame()

@@ -38,6 +38,9 @@ class Listener(Protocol):
     def broken_byte(self, cycle: int, bits: int) -> None:
         """A START or STOP came after only so many bits of a byte."""
 
+    def blocked(self, cycle: int) -> None:
+        """The controller tried a START or STOP while the chip held SDA low."""
+
     def suspect_time(self, name: str, start: int, cycles: int) -> None:
         """A span that breaks its limit, unless rounding or sampling explains it."""
 
@@ -71,7 +74,8 @@ class _SpikeFilter:
 class I2CWire:
     """Turns port changes into calls of a listener, each due when the wire has made it certain."""
 
-    def __init__(self, timing: Timing, listener: Listener) -> None:
+    def __init__(self, timing: Timing, listener: Listener, data_hold: int) -> None:
+        """SDA must hold for `data_hold` ns after SCL falls; if negative, it may move before."""
         self._listener = listener
         samples = timing.cycles_up(i2c.T_SP) + 1
         self._lag = samples - 1
@@ -87,13 +91,15 @@ class I2CWire:
             timing.cycles_down(time)
             for time in (fast.t_buf, fast.t_su_sta, fast.t_hd_sta, fast.t_su_sto)
         )
-        self._t_fall = timing.cycles_up(i2c.T_FALL)
+        self._t_hd_dat = timing.cycles_down(data_hold)
 
         self._scl = self._sda = self._pull = 0
         self._rose = self._fell = self._moved = self._first_rise = self._stopped = LONG_AGO
         #: When SDA last moved under a high SCL, if that needs a look at SCL's fall.
         self._condition = NEVER
         self._confirmed = False
+        #: When the rest of the board last did so while the chip's pull hid it.
+        self._hidden = NEVER
         self._word = self._bits = 0
         self._open = False
         #: SCL has not fallen since the last STOP.
@@ -150,7 +156,8 @@ class I2CWire:
         t_low, t_high, t_su_dat, period, byte_time = self._minima
         scl, sda, pull, word, bits = self._scl, self._sda, self._pull, self._word, self._bits
         rose, fell, moved, first_rise = self._rose, self._fell, self._moved, self._first_rise
-        special = self._condition != NEVER or self._free
+        t_hd_dat = self._t_hd_dat
+        special = True
         calls, lag, suspect = self._calls, self._lag, self._suspect
         byte, acknowledge = self._listener.byte, self._listener.acknowledge
         for cycle, kind in edges:
@@ -189,8 +196,12 @@ class I2CWire:
                 if scl:
                     word, bits = self._settle(cycle - 1, rose, sda, word, bits)
                     special, self._condition, self._confirmed = True, cycle, False
+                elif cycle - fell < t_hd_dat:
+                    suspect("t_hd_dat", fell, cycle)
                 sda, moved = kind - _SDA_LOW, cycle
             else:
+                if scl and pull and kind and kind != pull and self._hidden == NEVER:
+                    special, self._hidden = True, cycle
                 pull = kind
         word, bits = self._settle(horizon, rose, sda, word, bits)
         self._scl, self._sda, self._pull, self._word, self._bits = scl, sda, pull, word, bits
@@ -206,6 +217,10 @@ class I2CWire:
 
         Returns what is left of the byte under way.
         """
+        if self._hidden + self._hold <= quiet:
+            due = self._hidden + self._hold + self._lag
+            self._calls.append((due, self._listener.blocked, (self._hidden,)))
+            self._hidden = NEVER
         cycle = self._condition
         known = cycle + self._hold
         if self._confirmed or known > quiet:
@@ -236,7 +251,7 @@ class I2CWire:
 
     def _end_condition(self, fall: int, sda: int) -> None:
         """SCL fell, so the time for which it outlasted SDA's move is known."""
-        cycle, self._condition = self._condition, NEVER
+        cycle, self._condition, self._hidden = self._condition, NEVER, NEVER
         if cycle == NEVER:
             return
         if not sda and self._free and not self._confirmed:
@@ -245,8 +260,8 @@ class I2CWire:
         if not sda and (self._confirmed or self._free):
             if fall - cycle < self._t_hd_sta:
                 self._suspect("t_hd_sta", cycle, fall)
-        elif not self._confirmed and fall - cycle > self._t_fall:
-            self._suspect("t_hd_dat", cycle, fall)
+        elif not self._confirmed and cycle - fall < self._t_hd_dat:
+            self._suspect("t_hd_dat", fall, cycle, fall)
 
 
 def _byte(word: int) -> tuple[int, int, int]:

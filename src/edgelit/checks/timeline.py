@@ -31,7 +31,7 @@ class Timeline:
         self.cycle = 0
         self.levels: dict[str, Any] = defaultdict(int, {SAMPLE_PERIOD: None})
         #: The cycle of each level's last change.
-        self.since: dict[str, int] = defaultdict(int)
+        self.since: dict[str, int] = defaultdict(lambda: LONG_AGO)
         self._callbacks: list[Callback] = []
         self._watchers: dict[str, list[int]] = {}
         self._alarms: dict[Callback, int] = {}
@@ -92,9 +92,10 @@ class Timeline:
                 self.cycle = self._alarms.pop(callback)
                 callback()
 
-    def changed(self, name: str) -> bool:
-        """Whether `name` changed in the present cycle."""
-        return self.since.get(name) == self.cycle and (self.cycle > 0 or bool(self.levels[name]))
+    @property
+    def pwm_on(self) -> bool:
+        """PWM is high, or a steady wave."""
+        return bool(self.levels[WAVE] or self.levels["pwm"])
 
     def seconds(self, cycles: float) -> float:
         return cycles / self.timing.clock_hz
@@ -105,9 +106,7 @@ class Timeline:
 
     def replayed(self, start: int) -> bool:
         """Whether a capture drove the pins at any time since cycle `start`."""
-        return self.levels[SAMPLE_PERIOD] is not None or start <= self.since.get(
-            SAMPLE_PERIOD, LONG_AGO - 1
-        )
+        return self.levels[SAMPLE_PERIOD] is not None or start <= self.since[SAMPLE_PERIOD]
 
     def sample_period_s(self, start: int) -> float:
         """How coarsely the edges since cycle `start` were sampled; 0 if they are exact."""
@@ -115,7 +114,10 @@ class Timeline:
 
     def doubt(self, start: int) -> float:
         """A span from `start` is known to within less than this many cycles."""
-        return 1 + self.sample_period_s(start) * self.timing.clock_hz
+        if not self.replayed(start):
+            return 1
+        # Two recorded edges that each lie half way between cycles can be a whole cycle out.
+        return 1.001 + self._last_sample_period_s * self.timing.clock_hz
 
     def shorter(self, start: int, cycles: int, limit_ns: float) -> bool:
         """Whether a span is certainly under a limit, for all rounding and sampling."""

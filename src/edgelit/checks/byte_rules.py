@@ -1,0 +1,86 @@
+"""What is wrong with a byte in itself: its register, its reserved bits, its code."""
+
+from edgelit.regmap.wording import value_table
+from edgelit_rtl.spec import tps60251, tps61177a
+from edgelit_rtl.spec.schema import Register
+
+from .access import Access, AccessRules
+from .assumptions import rests_on_ruling
+from .banks import enabled_banks, runs
+from .describe import in_words
+from .log import Entry, Log
+
+_MODE = tps61177a.SPEC.register("MODE")
+
+
+class ByteRules(AccessRules):
+    def __init__(self, log: Log) -> None:
+        self._log = log
+        self._usable = {
+            register.name: sum(part.mask for part in register.fields if not part.reserved)
+            for register in log.chip.registers
+        }
+        #: Where a dump that is crossing unmapped registers would read next, and its finding.
+        self._dump: tuple[tuple[int, int], Entry] | None = None
+
+    def access(self, access: Access) -> None:
+        register = access.register
+        if rests_on_ruling(self._log, access):
+            return
+        if register is None:
+            self._unmapped(access)
+        elif not access.read:
+            if access.value & ~self._usable[register.name]:
+                self._reserved(register, access.value)
+            self._code(register, access.value)
+        elif not register.readable:
+            self._log.report("config.write_only", f"{register.name} was read, but is write-only")
+
+    def _unmapped(self, access: Access) -> None:
+        log, place = self._log, (access.target, access.pointer)
+        if access.read and self._dump and self._dump[0] == place:
+            entry = self._dump[1]
+            log.repeat(entry)
+        else:
+            target = next(target for target in log.chip.targets if target.address == access.target)
+            what = (
+                f"Register {access.pointer:#04x} was {'read' if access.read else 'written'}, but "
+                f"this address has only {_ranges([each.address for each in target.registers])}"
+            )
+            entry = log.report("config.unmapped_register", what, cause=(*place, access.read))
+        self._dump = ((access.target, access.pointer + 1), entry) if access.read else None
+
+    def _reserved(self, register: Register, value: int) -> None:
+        stray, kept = value & ~self._usable[register.name], value & register.mask
+        selected = in_words(register, kept)
+        self._log.report(
+            "config.reserved_bits",
+            f"{register.name} was written with {value:#04x}, which sets the reserved or unused "
+            f"bits {stray:#04x}; they should be 0",
+            cause=register.name,
+            consequence="A real chip may not work properly with them set"
+            if stray & register.mask
+            else f"The chip takes it as {kept:#04x}" + (f", {selected}" if selected else ""),
+            section=register.section,
+        )
+
+    def _code(self, register: Register, value: int) -> None:
+        if register is _MODE and _MODE.fields[0].values[value & _MODE.mask] is None:
+            defined = ", ".join(value_table(_MODE.fields[0])[:-1])
+            what = f"MODE was set to {value & _MODE.mask}, but only these are defined: {defined}"
+            self._log.report("config.undefined_code", what)
+        elif register is tps60251.ENABLE and not runs(value) and enabled_banks(value):
+            what = (
+                f"ENABLE was written with {value:#04x}, which enables LEDs, but its bits 1-0 are "
+                f"{value & 3:02b}; the chip runs only with 01 or 10"
+            )
+            self._log.report("config.shutdown_code", what)
+
+
+def _ranges(addresses: list[int]) -> str:
+    firsts = [address for address in addresses if address - 1 not in addresses]
+    lasts = [address for address in addresses if address + 1 not in addresses]
+    return " and ".join(
+        f"{first:#04x}" + (f" to {last:#04x}" if last > first else "")
+        for first, last in zip(firsts, lasts, strict=True)
+    )

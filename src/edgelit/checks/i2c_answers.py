@@ -1,0 +1,128 @@
+"""Who acknowledged an address, who should have, and why not."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from edgelit_rtl.spec import tps65154
+
+from .log import Entry, Log, volts
+
+#: This many addresses in rising order, with at most one skipped between two, make a bus scan.
+SCAN_LENGTH = 4
+_WPEN = tps65154.CONFIG.field("WPEN").mask
+#: The chips whose enable pin also resets their bus: the pin, and where the datasheet says so.
+_ENABLES = {"tps61177a": ("ENB", "7.3.5"), "tps60251": ("ENA", "Enabling the Device")}
+
+
+class Refusal(NamedTuple):
+    cause: str
+    words: str
+    section: str = ""
+
+
+_OUT_OF_STEP = Refusal("step", "it had lost step with the bus")
+
+
+class Answers:
+    def __init__(self, log: Log, ours: Collection[int]) -> None:
+        self._log, self._timeline, self._ours = log, log.timeline, ours
+        #: Our addresses as they look when shifted once too often, or once too seldom.
+        self.shifted = {
+            wrong: address
+            for address in ours
+            for wrong in (address >> 1, address << 1 & 0x7F, address << 1 & 0x7F | 1)
+            if wrong not in ours
+        }
+        #: The addresses at which something other than the model has answered.
+        self._real: set[int] = set()
+        #: Where the model answered alone before that was known: the first cycle, and the count.
+        self._alone: dict[int, list[int]] = {}
+        self._previous, self._run, self._twice = -1, 0, False
+        self._excusable: list[Entry] = []
+
+    def refusal(self, started: int) -> Refusal | None:
+        """Why the chip would not now answer in a transfer that began in cycle `started`."""
+        levels, chip = self._timeline.levels, self._log.chip.name
+        if not levels["vin_ok"]:
+            return Refusal("power", f"it is unpowered, with a supply of {volts(levels['supply'])}")
+        if chip in _ENABLES and not levels["en"]:
+            pin, section = _ENABLES[chip]
+            return Refusal("enable", f"it is disabled, as {pin} is low", section)
+        if not levels["ready"] or self._timeline.since["ready"] > started:
+            return Refusal("start-up", "it was not out of reset for the whole transfer")
+        if levels["config_code"] & _WPEN and levels["wp"]:
+            words = "write protect is on (WPEN is set and WP is high), which also bars reads"
+            return Refusal("protect", words, "5.5.1.1.3")
+        return None
+
+    def ours(
+        self, address: int, started: int, by_chip: bool, by_others: bool, refusal: Refusal | None
+    ) -> None:
+        self._follow_scan(address)
+        if by_others:
+            self._real.add(address)
+            if address in self._alone:
+                self._real_silent(address, *self._alone.pop(address))
+        if not by_chip:
+            self.refused(f"its address {address:#04x}", address, started, by_others, refusal)
+        elif not by_others and self._timeline.replayed(started):
+            if address in self._real:
+                self._real_silent(address, started, 1)
+            else:
+                self._alone.setdefault(address, [started, 0])[1] += 1
+
+    def refused(
+        self, what: str, address: int, started: int, by_others: bool, refusal: Refusal | None
+    ) -> None:
+        cause, why, section = refusal or self.refusal(started) or _OUT_OF_STEP
+        if by_others:
+            rule, words = "i2c.model_differs", f"The real chip acknowledged {what}, the model not"
+        else:
+            rule, words = "i2c.nack", f"The chip did not acknowledge {what}"
+        self._log.report(
+            rule, f"{words}: {why}", cause=(address, cause), at=started, section=section
+        )
+
+    def _real_silent(self, address: int, started: int, count: int) -> None:
+        what = f"The model acknowledged its address {address:#04x}, the real chip not"
+        self._log.report("i2c.model_differs", what, cause=address, at=started, count=count)
+
+    def foreign(self, address: int, started: int, by_others: bool) -> None:
+        log, scanning = self._log, self._follow_scan(address)
+        if by_others:
+            # Another device lives there, and its NACKs are its own affair.
+            self._real.add(address)
+            log.withdraw(("i2c.shifted_address", address), wholly=True)
+        if scanning or address in self._real:
+            return
+        if address in self.shifted:
+            ours = self.shifted[address]
+            slip = (
+                f"{ours:#04x} is the 7-bit address, and was used as an 8-bit one"
+                if address == ours >> 1
+                else f"{ours << 1 | address & 1:#04x} is the 8-bit form, with the R/W bit, and was "
+                f"used as a 7-bit address; use {ours:#04x}"
+            )
+            rule, why = "i2c.shifted_address", f"which is the chip's address shifted: {slip}"
+        elif not self._timeline.replayed(started):
+            places = " and ".join(f"{ours:#04x}" for ours in self._ours)
+            rule, why = "i2c.no_answer", f"as the chip is at {places}"
+        else:
+            return
+        what = f"Nobody acknowledged address {address:#04x}, {why}"
+        self._excusable.append(log.report(rule, what, cause=address, at=started))
+
+    def _follow_scan(self, address: int) -> bool:
+        """Whether this address belongs to a scan. Excuses the first probes of one."""
+        step, self._previous = address - self._previous, address
+        # Some scans probe each address twice, to write and to read.
+        self._twice = not step and not self._twice
+        if 0 < step <= 2:
+            self._run += 1
+        elif not self._twice:
+            self._run = 1
+            self._excusable.clear()
+        scanning = self._run >= SCAN_LENGTH
+        while scanning and self._excusable:
+            self._log.withdraw(self._excusable.pop())
+        return scanning

@@ -1,0 +1,74 @@
+"""TPS65154 settings that are each good alone, and bad together."""
+
+from collections.abc import Callable
+
+from edgelit.bench.surroundings.base import meaning
+from edgelit_rtl.spec import tps65154 as spec
+
+from .assumptions import SETTLING
+from .log import Entry, Log, volts
+
+_SETTINGS = {register.name: register for register in spec.SETTINGS}
+
+
+class _Pair:
+    """Reports two registers at odds, unless they only pass through that on the way."""
+
+    def __init__(
+        self, log: Log, rule: str, names: tuple[str, str], judge: Callable[[float, float], str]
+    ) -> None:
+        self._log, self._timeline, self._rule, self._judge = log, log.timeline, rule, judge
+        self._registers = [_SETTINGS[name] for name in names]
+        self._words = ""
+        self._excusable: Entry | None = None
+        log.timeline.watch(self._changed, "ready", *(each.port for each in self._registers))
+        log.timeline.watch(self._used, "avdd_en", "saving")
+
+    def _changed(self) -> None:
+        levels = self._timeline.levels
+        words = ""
+        if levels["ready"]:
+            words = self._judge(*(meaning(each, levels[each.port]) for each in self._registers))
+            if words != self._words:
+                self._log.withdraw(self._excusable)
+        if words != self._words:
+            self._words = words
+            self._excusable = self._log.report(self._rule, words) if words else None
+            self._time()
+
+    def _used(self) -> None:
+        if self._timeline.levels["saving"]:
+            self._stands()
+        else:
+            self._time()
+
+    def _time(self) -> None:
+        timeline = self._timeline
+        if timeline.levels["avdd_en"]:
+            timeline.alarm(self._stands, timeline.cycle + timeline.timing.cycles(SETTLING))
+        else:
+            timeline.cancel(self._stands)
+
+    def _stands(self) -> None:
+        self._excusable = None
+
+
+def watch_rail_settings(log: Log) -> None:
+    _Pair(log, "config.vcom_range", ("VMAX", "VMIN"), _vcom_range)
+    _Pair(log, "config.vgl_reach", ("AVDD", "VGL"), _vgl_reach)
+
+
+def _vcom_range(top: float, bottom: float) -> str:
+    if top > bottom:
+        return ""
+    return f"VMAX is {top:g}/8 of AVDD and VMIN {bottom:g}/8; VMAX must be above VMIN"
+
+
+def _vgl_reach(avdd: float, vgl: float) -> str:
+    reach = round(spec.VGL_DROP_VOLTS - avdd, 6)
+    if vgl >= reach:
+        return ""
+    return (
+        f"VGL is set to {volts(vgl)}, but from an AVDD of {volts(avdd)} the charge pump reaches "
+        f"only about {volts(reach)}"
+    )

@@ -1,0 +1,91 @@
+"""A supply that is there, but too low. Ramps that pass through on their way are not blamed."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from edgelit.bench.surroundings.base import meaning
+from edgelit_rtl.spec import tps60251, tps61162d, tps61177a, tps65154
+from edgelit_rtl.spec.timing import MS, SECOND
+
+from .assumptions import programmed_uvlo
+from .log import Entry, Log, volts
+
+#: A supply under this is off.
+OFF_VOLTS = 0.5
+#: The comparators and the threshold's register have settled after this long.
+_NOTICE = 1 * MS
+#: The longest ramp.
+_RAMP = 1 * SECOND
+
+_OFF, _LOW, _GOOD = range(3)
+
+
+class _Threshold:
+    def __init__(
+        self, log: Log, rule: str, good: str, needs: tuple[str, ...], limit: Callable[[], str]
+    ) -> None:
+        """While every level in `needs` is high, `good` should be too."""
+        self._log, self._timeline = log, log.timeline
+        self._rule, self._good, self._needs, self._limit = rule, good, needs, limit
+        self._state = self._came_from = _OFF
+        self._entered = 0
+        self._excusable: Entry | None = None
+        log.timeline.watch(self._changed, "supply", good, *needs)
+
+    def _changed(self) -> None:
+        timeline, levels, timing = self._timeline, self._timeline.levels, self._timeline.timing
+        wanted = levels["supply"] >= OFF_VOLTS and all(levels[name] for name in self._needs)
+        state = _OFF if not wanted else _GOOD if levels[self._good] else _LOW
+        if state == self._state:
+            return
+        lasted = timeline.cycle - self._entered
+        if state == _LOW:
+            # While RAM loads, the supply is compared with a threshold of code 0 for a moment.
+            was_good = self._state == _GOOD and lasted >= timing.cycles(_NOTICE)
+            self._came_from = _GOOD if was_good else _OFF
+            timeline.alarm(self._noticed, timeline.cycle + timing.cycles(_NOTICE))
+        else:
+            timeline.cancel(self._noticed)
+            if state != self._came_from and lasted <= timing.cycles(_RAMP):
+                self._log.withdraw(self._excusable)
+        self._state, self._entered, self._excusable = state, timeline.cycle, None
+
+    def _noticed(self) -> None:
+        what = f"The supply was {volts(self._timeline.levels['supply'])}; {self._limit()}"
+        self._excusable = self._log.report(self._rule, what, at=self._entered)
+
+
+def watch_supply(log: Log, settings: Mapping[str, Any]) -> None:
+    chip, levels = log.chip, log.timeline.levels
+
+    def uvlo() -> str:
+        if chip is tps61177a.SPEC and not levels["ready"]:
+            return f"the chip needs {volts(tps61177a.LOGIC_MIN_VOLTS)} even to load its registers"
+        if chip is tps61177a.SPEC:
+            rising = programmed_uvlo(levels["uvlo_code"])
+            falling = rising - tps61177a.UVLO_HYSTERESIS_VOLTS
+            return f"as its UVLO register is set, {_thresholds(rising, falling)}"
+        if chip is tps61162d.SPEC:
+            falling = tps61162d.UVLO_FALLING_VOLTS
+            return _thresholds(falling + tps61162d.UVLO_HYSTERESIS_VOLTS, falling)
+        if chip is tps60251.SPEC:
+            falling = tps60251.UVLO1_FALLING_VOLTS
+            return _thresholds(falling + tps60251.UVLO1_HYSTERESIS_VOLTS, falling)
+        if "uvlo_rising" in settings:
+            return _thresholds(settings["uvlo_rising"], settings["uvlo_falling"])
+        return "that is under the chip's UVLO"
+
+    def vdet() -> str:
+        return f"VDET is set to {volts(meaning(chip.register('VDET'), levels['vdet_code']))}"
+
+    if chip is tps65154.SPEC:
+        _Threshold(log, "sequence.undervoltage", "vin_ok", (), uvlo)
+        _Threshold(log, "sequence.below_vdet", "vin_det", ("ready",), vdet)
+    elif chip is tps61162d.SPEC:
+        _Threshold(log, "sequence.undervoltage", "vin_ok", ("en_i",), uvlo)
+    else:
+        _Threshold(log, "sequence.undervoltage", "vin_up", ("en",), uvlo)
+
+
+def _thresholds(rising: float, falling: float) -> str:
+    return f"the chip starts at {volts(rising)} and stops below {volts(falling)}"
