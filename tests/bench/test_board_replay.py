@@ -112,6 +112,16 @@ def test_a_captured_pwm_takes_over_from_a_steady_one_and_is_streamed(board):
     assert (board.level("pwm"), board.measure(1e-3).leds["cs1"].average_ma) == (0, 0)
 
 
+@pytest.mark.parametrize(("span", "milliamps"), [((2e-3, 6e-3), 5), ((2e-3, 10e-3), 2.5)])
+def test_a_span_of_the_capture_is_measured(board, span, milliamps):
+    board.i2c.write(0x2C, [0xA0, 0])
+    start = board.now
+    pulses = [(time_s * 1e-3, "pwm", level) for time_s, level in [(0, 0), (3, 1), (4, 0), (7, 0)]]
+    board.replay(pulses, 1e-6, measure=span)
+    [reading] = board.measurements
+    assert (reading.time_s, reading.leds["cs1"].average_ma) == (approx(start + 2e-3), milliamps)
+
+
 def test_a_steady_pwm_goes_on_beside_a_capture_of_other_pins(board):
     board.pwm(1e3, 0.5)
     board.replay([(0, "scl", 1), (30e-3, "scl", 1)], 1e-6)

@@ -149,9 +149,7 @@ class Board:
 
     def measure(self, seconds: float) -> Measurement:
         """Let this time pass, and record the averages over it."""
-        cycles = self._cycles(seconds)
-        if not cycles:
-            raise InputError("a measurement must last at least one cycle of the clock")
+        _, cycles = self._span(0, seconds)
         self.measurements.append(measure(self._timeline, self.analog, cycles))
         return self.measurements[-1]
 
@@ -175,6 +173,12 @@ class Board:
     def _cycles(self, seconds: float) -> int:
         seconds = units.checked(seconds, units.SECONDS, "a wait", 0, LONGEST_SLEEP_S)
         return round(seconds * self.timing.clock_hz)
+
+    def _span(self, start_s: float, end_s: float) -> tuple[int, int]:
+        start, end = self._cycles(start_s), self._cycles(end_s)
+        if end <= start:
+            raise InputError("a measurement must last at least one cycle of the clock")
+        return start, end
 
     # Pins
 
@@ -209,10 +213,24 @@ class Board:
             return 0 if pull and timeline.outputs[pull] else timeline.inputs[port]
         return timeline.outputs[name]
 
-    def replay(self, edges: Iterable[Edge], sample_period_s: float) -> None:
-        """Drive pins from `(seconds, pin, level)` in order of time, with 0 as the present."""
+    def replay(
+        self,
+        edges: Iterable[Edge],
+        sample_period_s: float,
+        *,
+        measure: tuple[float, float] | None = None,
+    ) -> None:
+        """Drive pins from `(seconds, pin, level)` in order of time, with 0 as the present.
+
+        `measure` is two of those times, between which a measurement is recorded.
+        """
         self._timeline.require_running()
-        replay(self._timeline, self._names, edges, sample_period_s)
+        period = units.checked(
+            sample_period_s, units.SECONDS, "a sample period", 0, LONGEST_SLEEP_S
+        )
+        span = None if measure is None else self._span(*measure)
+        if measurement := replay(self._timeline, self.analog, edges, period, span):
+            self.measurements.append(measurement)
 
     @property
     def i2c(self) -> I2CController:

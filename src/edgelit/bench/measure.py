@@ -8,22 +8,33 @@ from .surroundings import Surroundings
 from .timeline import Timeline
 
 
-def measure(timeline: Timeline, analog: Surroundings, cycles: int) -> Measurement:
-    timeline.require_running()
-    start, clock_hz = timeline.cycle, timeline.timing.clock_hz
-    rails = _RailAverage(analog, timeline.outputs, start)
-    timeline.engine.read_meters()
-    timeline.tap = rails.take if analog.rail_ports else None
-    try:
-        timeline.run(start + cycles)
-    finally:
+class Span:
+    """A measurement under way, from the present cycle until `finish`."""
+
+    def __init__(self, timeline: Timeline, analog: Surroundings) -> None:
+        timeline.require_running()
+        self._timeline, self._analog, self._start = timeline, analog, timeline.cycle
+        self._rails = _RailAverage(analog, timeline.outputs, timeline.cycle)
+        timeline.engine.read_meters()
+        timeline.tap = self._rails.take if analog.rail_ports else None
+
+    def finish(self) -> Measurement:
+        timeline, analog = self._timeline, self._analog
+        cycles, clock_hz = timeline.cycle - self._start, timeline.timing.clock_hz
         timeline.tap = None
-    meters = timeline.engine.read_meters()
-    leds = {
-        led.name: _reading(analog, led, meters[led.name], cycles, clock_hz)
-        for led in analog.description.chip.leds
-    }
-    return Measurement(start / clock_hz, cycles / clock_hz, leds, rails.average(start + cycles))
+        meters = timeline.engine.read_meters()
+        leds = {
+            led.name: _reading(analog, led, meters[led.name], cycles, clock_hz)
+            for led in analog.description.chip.leds
+        }
+        rails = self._rails.average(timeline.cycle)
+        return Measurement(self._start / clock_hz, cycles / clock_hz, leds, rails)
+
+
+def measure(timeline: Timeline, analog: Surroundings, cycles: int) -> Measurement:
+    span = Span(timeline, analog)
+    timeline.run(timeline.cycle + cycles)
+    return span.finish()
 
 
 def _reading(

@@ -8,7 +8,9 @@ from edgelit.errors import InputError
 from edgelit_rtl.spec.i2c import STANDARD
 from edgelit_rtl.spec.timing import US
 
-from .surroundings import Description
+from .measure import Span
+from .records import Measurement
+from .surroundings import Surroundings
 from .timeline import Timeline
 
 #: (seconds from the start of the capture, pin, level)
@@ -22,8 +24,14 @@ _LONGEST_S = 1e6
 
 
 def replay(
-    timeline: Timeline, description: Description, edges: Iterable[Edge], sample_period_s: float
-) -> None:
+    timeline: Timeline,
+    analog: Surroundings,
+    edges: Iterable[Edge],
+    sample_period_s: float,
+    span: tuple[int, int] | None,
+) -> Measurement | None:
+    """`span` is the cycles to measure between, counted from the capture's start."""
+    description = analog.description
     first: dict[str, int] = {}
     rest = iter(edges)
     for edge in rest:
@@ -33,22 +41,28 @@ def replay(
             break
         first[port] = 1 if edge[2] else 0
 
-    player = _Player(timeline, description)
+    player = _Player(timeline, analog)
     player.prepare(first)
     feed = timeline.feed
     start = timeline.cycle
     feed.tell(start, lambda observer: observer.source(start, sample_period_s))
     try:
-        player.play(first, rest)
+        player.play(first, rest, span or ())
     finally:
         end = timeline.cycle
         feed.tell(end, lambda observer: observer.source(end, None))
+    return player.measurement
 
 
 class _Player:
-    def __init__(self, timeline: Timeline, description: Description) -> None:
+    def __init__(self, timeline: Timeline, analog: Surroundings) -> None:
+        self.measurement: Measurement | None = None
         self._timeline = timeline
-        self._description = description
+        self._analog = analog
+        self._description = analog.description
+        self._span: Span | None = None
+        #: The cycles still to come in which the measurement begins and ends.
+        self._marks: list[int] = []
         self._ports: dict[str, str] = {}
         #: The capture begins with SDA low under a high SCL. Taking SDA low now would be a START,
         #: so it waits for SCL to fall.
@@ -65,9 +79,10 @@ class _Player:
         else:
             self._move_sda_under_low_scl(first[_SDA])
 
-    def play(self, first: dict[str, int], edges: Iterable[Edge]) -> None:
+    def play(self, first: dict[str, int], edges: Iterable[Edge], span: Iterable[int]) -> None:
         timeline, ports = self._timeline, self._ports
         start, clock_hz = timeline.cycle, timeline.timing.clock_hz
+        self._marks = [start + offset for offset in span]
         batch: list[Change] = []
         for port, level in first.items():
             self._claim(port, batch, start)
@@ -90,7 +105,7 @@ class _Player:
             batch.append((cycle, port, level))
             if len(batch) >= _BATCH:
                 self._run(batch, cycle)
-        self._run(batch, cycle + timeline.timing.cycles_up(_TAIL))
+        self._run(batch, max([cycle + timeline.timing.cycles_up(_TAIL), *self._marks]))
         if self._sda_owed:
             self._move_sda_under_low_scl(0)
 
@@ -104,6 +119,12 @@ class _Player:
     def _run(self, batch: list[Change], until: int) -> None:
         self._timeline.drive(batch.copy())
         batch.clear()
+        while self._marks and self._marks[0] <= until:
+            self._timeline.run(self._marks.pop(0))
+            if self._span:
+                self.measurement = self._span.finish()
+            else:
+                self._span = Span(self._timeline, self._analog)
         self._timeline.run(until)
 
     def _move_sda_under_low_scl(self, level: int) -> None:
