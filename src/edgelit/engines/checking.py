@@ -76,7 +76,7 @@ class CheckingEngine:
         meters, expected = self._rtl.read_meters(), self._model.read_meters()
         if meters != expected:
             for led, meter in meters.items():
-                self._compare(f"the meter of {led}, {{}},", asdict(meter), asdict(expected[led]))
+                self._compare(f"meter {led}.{{}}", asdict(meter), asdict(expected[led]))
         return meters
 
     def eeprom(self) -> dict[str, int]:

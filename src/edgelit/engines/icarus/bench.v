@@ -7,6 +7,8 @@
 //   e COUNT 0        read the EEPROM; "e VALUE" for each cell
 module engine_bench;
     localparam STDIN = 32'h8000_0000, STDOUT = 32'h8000_0001;
+    // A run pauses after this many evaluated cycles, so that its answer stays small.
+    localparam MAX_CYCLES = 65536;
     localparam [`OUTPUT_BITS-1:0] FEEDBACK = `FEEDBACK_MASK;
 
     reg clk = 0, tick = 0;
@@ -50,21 +52,25 @@ module engine_bench;
     task run(input [95:0] horizon);
         // Whether a cycle without a tick, and one with, is known to leave this state as it is.
         reg still, still_at_tick;
+        integer budget;
         begin
             note_outputs;
             {stopped, still, still_at_tick} = 0;
-            while (now < horizon && !stopped) begin
+            budget = MAX_CYCLES;
+            while (budget > 0 && now < horizon && !stopped) begin
                 tick = now == next_tick;
                 if (tick) go_to_tick(ticks + 1);
                 clock;
                 now = now + 1;
+                budget = budget - 1;
                 if (moved || !skip) begin
                     {still, still_at_tick} = 0;
                     note_outputs;
                 end else begin
                     if (tick) still_at_tick = 1;
                     else still = 1;
-                    if (still && still_at_tick) go_to_tick((horizon - 1) * `TICK_HZ / `CLOCK_HZ + 1);
+                    if (still && still_at_tick)
+                        go_to_tick((horizon - 1) * `TICK_HZ / `CLOCK_HZ + 1);
                     if (still) now = next_tick < horizon ? next_tick : horizon;
                 end
             end

@@ -13,9 +13,6 @@ from ..tools import find_tool
 from .build import bit_offsets, build_program
 from .simulator import Simulator
 
-#: The most cycles whose LED changes are held at once.
-_SPAN = 1 << 22
-
 
 class IcarusEngine:
     """An `Engine`. `verilog` takes the place of `chip_verilog(setup)`."""
@@ -61,7 +58,7 @@ class IcarusEngine:
         start = self.cycle
         changes: list[Change] = []
         while True:
-            horizon = min(until, self._apply_inputs()) if until > self.cycle else self.cycle
+            horizon = self._apply_inputs(until) if until > self.cycle else self.cycle
             inputs = sum(
                 value % (1 << port.width) << self._offsets[port.name]
                 for port, value in zip(self._setup.chip.inputs, self._driven.values(), strict=True)
@@ -88,8 +85,8 @@ class IcarusEngine:
     def close(self) -> None:
         self._simulator.close()
 
-    def _apply_inputs(self) -> int:
-        """Applies the changes that are due, and returns a cycle up to which no other is."""
+    def _apply_inputs(self, until: int) -> int:
+        """Applies the changes that are due, and returns the cycle of the next, or `until`."""
         if self._wave_edge and self._wave_edge[0] <= self.cycle:
             _, port, self._driven[port] = self._wave_edge
             self._wave_edge = next(self._wave)
@@ -98,7 +95,7 @@ class IcarusEngine:
             if self._wave_edge and self._wave_edge[1] == port:
                 self._wave_edge = None
         coming = [change[0] for change in (*self._queue[:1], self._wave_edge) if change]
-        return min([self.cycle + _SPAN, *coming])
+        return min([until, *coming])
 
     def _note_outputs(self, cycle: int, bits: str, changes: list[Change]) -> bool:
         """Appends what differs from before. Returns whether a feedback output does."""
