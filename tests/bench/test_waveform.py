@@ -99,9 +99,13 @@ def test_it_is_written_when_the_run_ends_in_a_mismatch(path, monkeypatch):
         return CheckingEngine(setup, first, second)
 
     monkeypatch.setattr("edgelit.bench.timeline.open_engine", open_unlike_pair)
-    with pytest.raises(MismatchError, match="rst_n"), Board("tps65154", vcd=path) as board:
-        board.power_up()
-    assert read(path)[0]["vcc_en"][-1] == (pytest.approx(10e6, rel=0.005), 1)
+    with pytest.raises(MismatchError, match="rst_n"):
+        with Board("tps65154", vcd=path, check=True) as board:
+            board.supply(3.3)
+            board.sleep(1)
+    signals, end = read(path)
+    assert signals["vcc_en"][-1] == (pytest.approx(10e6, rel=0.005), 1)
+    assert 14e6 <= end <= 15.01e6
 
 
 def test_an_earlier_file_stays_if_nothing_ran(path):

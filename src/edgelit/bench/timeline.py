@@ -54,7 +54,8 @@ class Timeline:
     def _start(self) -> None:
         setup = self._setup
         self.engine = open_engine(self._engine_name, setup, check=self._check)
-        if setup.clocks or self._engine_name == "icarus":
+        # A run that ends in a mismatch reports nothing, so waveforms lose up to one slice.
+        if setup.clocks or self._engine_name == "icarus" or (setup.trace and self._check):
             span = 1 * MS
         else:
             span = 20 * MS if setup.trace or self._check else 250 * MS
