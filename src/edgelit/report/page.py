@@ -107,11 +107,11 @@ def _notes(
 def _finding(finding: Finding) -> str:
     about = [units.show(finding.time_s, units.SECONDS, 7)]
     about += [f"{finding.count:,} times"] * (finding.count > 1)
-    about += [f"datasheet {finding.section}" if finding.section[:1].isdigit() else finding.section]
+    about += [finding.section] * (finding.section not in finding.message)
     return (
         f'<li><button class="finding" data-time="{finding.time_s:.9f}">'
         f"<code>{escape(finding.rule)}</code> "
-        f"<small>{escape(' · '.join(filter(None, about)))}</small> "
+        f"<small>{escape(' · '.join(about))}</small> "
         f"<span>{escape(finding.message)}</span></button></li>"
     )
 

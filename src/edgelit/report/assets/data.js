@@ -21,6 +21,9 @@ async function unpack(text, Type) {
 
 /** Entry n holds values[n] from times[n]. In a thinned entry, lows[n] and highs[n] differ. */
 class Trace {
+  /** Pixels on each side that share a mean, which over one would beat against a wave's period. */
+  static SMOOTHING = 4;
+
   static async load(packed, clockHz) {
     const { name, group, unit } = packed;
     const times = await unpack(packed.steps, Float64Array);
@@ -42,12 +45,28 @@ class Trace {
     return Math.max(0, lastAtOrBefore(this.times.length, (at) => this.times[at], time));
   }
 
-  textAt(time) {
-    const at = this.indexAt(time);
-    const thinned = this.lows[at] < this.highs[at];
+  /** Whether these entries go up and down, as a wave does and a ramp does not. */
+  swings(first, last) {
+    const { values, lows, highs } = this;
+    for (let at = first; at <= last; at++) {
+      if (lows[at] < highs[at]) return true;
+      if (at > first + 1 && (values[at] - values[at - 1]) * (values[at - 1] - values[at - 2]) < 0) return true;
+    }
+    return false;
+  }
+
+  /** The value, or the mean of a wave too fast to be seen at `pixel` seconds to a pixel. */
+  textAt(time, pixel) {
+    let value = this.values[this.indexAt(time)];
+    const from = Math.max(0, time - pixel);
+    const blurred = this.swings(this.indexAt(from), this.indexAt(from + pixel));
+    if (blurred) {
+      const start = Math.max(0, time - 2 * Trace.SMOOTHING * pixel);
+      this.decimate(start, from + pixel, 1, (column, low, high, mean) => (value = mean));
+    }
     const measured = this.unit && this.unit !== "#";
-    const number = this.values[at].toFixed(measured || thinned ? 2 : 0);
-    return (thinned ? "≈" : "") + number + (measured ? ` ${this.unit}` : "");
+    const number = value.toFixed(blurred ? 1 : measured ? 2 : 0);
+    return (blurred ? "≈" : "") + number + (measured ? ` ${this.unit}` : "");
   }
 
   /** Calls `visit(column, low, high, mean, firstEntry, lastEntry)` for each of `count` columns. */

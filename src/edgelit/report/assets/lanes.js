@@ -11,35 +11,34 @@ class TraceLane {
     this.height = trace.unit ? 32 : 22;
   }
 
-  valueAt(time) {
-    return this.trace.textAt(time);
+  valueAt(time, pixel) {
+    return this.trace.textAt(time, pixel);
   }
 
   draw({ pen, colour, from, to, left, width, ratio }, top) {
-    const { min, max, values, lows, highs } = this.trace;
+    const { min, max, values } = this.trace;
     const y = (value) => top + this.height - 4.5 - ((this.height - 9) * (value - min)) / (max - min || 1);
     const columns = [];
     const pixel = 1 / ratio;
     this.trace.decimate(from, to, Math.round(width * ratio), (column, low, high, mean, first, last) => {
-      const crowded = last - first > 1 || lows[first] < highs[first];
-      columns.push({ x: left + column * pixel, low, high, mean, crowded, last: values[last] });
+      const crowded = this.trace.swings(first, last);
+      columns.push({ x: left + column * pixel, low, high, mean, crowded, level: values[last] });
     });
-    // A mean over one pixel of a fast wave would beat against its period, so neighbours share one.
     const smoothed = (at) => {
       let [sum, count] = [0, 0];
-      for (let near = at - 4; near <= at + 4; near++) {
+      for (let near = at - Trace.SMOOTHING; near <= at + Trace.SMOOTHING; near++) {
         if (columns[near]?.crowded) [sum, count] = [sum + columns[near].mean, count + 1];
       }
       return sum / count;
     };
     const [fill, band, line] = [new Path2D(), new Path2D(), new Path2D()];
-    columns.forEach(({ x, low, high, crowded, last }, at) => {
+    columns.forEach(({ x, low, high, crowded, level }, at) => {
       const dense = crowded && (columns[at - 1]?.crowded || columns[at + 1]?.crowded);
       if (dense) {
         band.rect(x, y(high), pixel, y(low) - y(high));
         line.rect(x, y(smoothed(at)) - 0.5, pixel, 1);
       } else {
-        fill.rect(x, Math.min(y(0), y(last)), pixel, Math.abs(y(0) - y(last)));
+        fill.rect(x, Math.min(y(0), y(level)), pixel, Math.abs(y(0) - y(level)));
         line.rect(x, y(high) - 0.5, low < high ? 1 : pixel, y(low) - y(high) + 1);
       }
     });

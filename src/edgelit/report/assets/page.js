@@ -13,10 +13,8 @@ function choose(chosen) {
 }
 
 class PagedTable {
-  static ROWS = 50;
-
-  constructor(section, items, cellsOf, onChoose) {
-    Object.assign(this, { cellsOf, onChoose, body: section.querySelector("tbody") });
+  constructor(section, pageSize, items, cellsOf, onChoose) {
+    Object.assign(this, { pageSize, cellsOf, onChoose, body: section.querySelector("tbody") });
     const button = (sign, label, page) => {
       const made = Object.assign(make("button", sign), { ariaLabel: label });
       made.addEventListener("click", () => this.turnTo(page()));
@@ -31,14 +29,14 @@ class PagedTable {
 
   list(items) {
     this.items = items;
-    this.lastPage = Math.max(0, Math.ceil(items.length / PagedTable.ROWS) - 1);
+    this.lastPage = Math.max(0, Math.ceil(items.length / this.pageSize) - 1);
     this.turnTo(0);
   }
 
   turnTo(page) {
     this.page = page;
-    const first = page * PagedTable.ROWS;
-    const shown = this.items.slice(first, first + PagedTable.ROWS);
+    const first = page * this.pageSize;
+    const shown = this.items.slice(first, first + this.pageSize);
     this.body.replaceChildren(...shown.map((item) => this.row(item)));
     const [start, end, all] = [first + 1, first + shown.length, this.items.length].map((count) =>
       count.toLocaleString("en"),
@@ -65,8 +63,8 @@ class PagedTable {
   reveal(item) {
     const at = this.items.indexOf(item);
     if (at < 0) return null;
-    this.turnTo(Math.floor(at / PagedTable.ROWS));
-    return this.body.children[at % PagedTable.ROWS];
+    this.turnTo(Math.floor(at / this.pageSize));
+    return this.body.children[at % this.pageSize];
   }
 }
 
@@ -135,6 +133,7 @@ async function start() {
 
   const table = new PagedTable(
     element("#traffic"),
+    50,
     traffic.items,
     (item) => [moment(item.time), item.wire, item.words],
     (item) => lookAt(item.time, item.time, traffic.end(traffic.items.indexOf(item))),
@@ -149,6 +148,7 @@ async function start() {
   };
   new PagedTable(
     element("#measurements"),
+    5,
     run.measurements.rows,
     ([time, span, words]) => [moment(time), formatSpan(span), words],
     ([time, span]) => lookAt(time, time, time + span),

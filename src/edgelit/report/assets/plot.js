@@ -167,7 +167,7 @@ class Plot {
         top += Plot.HEADING;
       }
       text("ink", "left", lane.name, Plot.MARGIN, top + lane.height / 2);
-      text("faint", "right", lane.valueAt(readAt), left - 8, top + lane.height / 2);
+      text("faint", "right", lane.valueAt(readAt, (this.to - this.from) / width), left - 8, top + lane.height / 2);
       lane.draw(frame, top);
       top += lane.height;
     });
