@@ -25,11 +25,12 @@ class Timebase(wiring.Component):
         common = gcd(timing.clock_hz, TICK_HZ)
         self._step = TICK_HZ // common
         self._modulus = timing.clock_hz // common
+        self._elapsed = Signal(range(self._modulus), name="elapsed")
         super().__init__({"tick": Out(1)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        elapsed = Signal(range(self._modulus))
+        elapsed = self._elapsed
         last = self._modulus - self._step
         wraps = elapsed == last if self._step == 1 else elapsed >= last
         m.d.sync += self.tick.eq(wraps)
