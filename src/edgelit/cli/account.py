@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
+from math import isclose
 from operator import attrgetter
 from typing import TypeVar
 
@@ -20,7 +21,10 @@ _MOMENT_S = 5e-6
 _ENDS_OF_RUN = (12, 4)
 _ENDS_OF_ALL = (70, 40)
 _FEWEST_FOLDED = 3
-_LONGEST_LINE = 400
+_LONGEST_LINE = 700
+#: Staggered strings differ by this much, only because a measurement cuts their pulses.
+_ALIKE = 0.002
+_FIGURES = attrgetter("average_ma", "peak_ma", "duty", "frequency_hz")
 
 
 def abridged(items: Sequence[T], ends: tuple[int, int], gap: Callable[[Sequence[T]], T]) -> list[T]:
@@ -79,6 +83,7 @@ def _transfers(board: Board) -> Iterator[Event]:
         for index, (transfer, words) in enumerate(run):
             if not (index + 1 < len(run) and _only_points(transfer, run[index + 1][0])):
                 text = words if len(words) <= _LONGEST_LINE else words[:_LONGEST_LINE] + " ..."
+                text = text if transfer.acked else f"0x{transfer.address:02x}: {text}"
                 yield Event(transfer.time_s, "i2c", text, ours and not transfer.acked)
 
 
@@ -112,7 +117,7 @@ def _frame(frame: Frame) -> Event:
 def _measurement(measurement: Measurement) -> Event:
     lit = [
         f"{names} {milliamps(reading.average_ma)}"
-        for names, reading in alike(measurement.leds, lambda each: milliamps(each.average_ma))
+        for names, reading in alike(measurement.leds)
         if reading.peak_ma
     ]
     span = units.show(measurement.duration_s, units.SECONDS)
@@ -123,10 +128,19 @@ def milliamps(value: float) -> str:
     return f"{value:.4g} mA"
 
 
-def alike(
-    leds: dict[str, LedReading], shown: Callable[[LedReading], object]
-) -> Iterator[tuple[str, LedReading]]:
-    """Neighbours of one bank that would be shown the same, under one name such as IFB1-6."""
-    for _, group in groupby(leds, lambda name: (name[:-1], shown(leds[name]))):
-        first, *others = group
-        yield first.upper() + (f"-{others[-1][-1]}" if others else ""), leds[first]
+def alike(leds: dict[str, LedReading]) -> Iterator[tuple[str, LedReading]]:
+    """The mean of neighbours in one bank that read much the same, under a name such as IFB1-6."""
+    groups: list[list[str]] = []
+    for name in leds:
+        first = groups[-1][0] if groups else ""
+        if first[:-1] == name[:-1] and all(
+            isclose(one, other, rel_tol=_ALIKE)
+            for one, other in zip(_FIGURES(leds[first]), _FIGURES(leds[name]), strict=True)
+        ):
+            groups[-1].append(name)
+        else:
+            groups.append([name])
+    for group in groups:
+        columns = zip(*(_FIGURES(leds[name]) for name in group), strict=True)
+        mean = LedReading(*(sum(column) / len(group) for column in columns))
+        yield group[0].upper() + (f"-{group[-1][-1]}" if group[1:] else ""), mean

@@ -6,20 +6,22 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import wraps
-from typing import Annotated, Any, NoReturn
+from typing import Any, NoReturn
 
 import typer
 
 from edgelit.errors import EdgelitError, InputError
 
 from . import terminal
+from .bitstream import bitstream
 from .exec import exec_
 from .export import export
+from .options import Version
 from .regs import regs
 from .replay import replay
 from .run import run
 
-_COMMANDS = (run, replay, exec_, regs, export)
+_COMMANDS = (run, replay, exec_, regs, export, bitstream)
 
 # Plain help: it loads quickly, suits any terminal, and takes nothing that a user typed for markup.
 app = typer.Typer(
@@ -31,21 +33,8 @@ app = typer.Typer(
 )
 
 
-def _show_version(asked: bool) -> None:
-    if asked:
-        from importlib.metadata import version
-
-        typer.echo(f"edgelit {version('edgelit')}")
-        raise typer.Exit
-
-
 @app.callback()
-def _edgelit(
-    version: Annotated[
-        bool,
-        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
-    ] = False,
-) -> None:
+def _edgelit(version: Version = False) -> None:
     """Cycle-accurate models of the TPS65154, TPS61177A, TPS61162D and TPS60251."""
 
 

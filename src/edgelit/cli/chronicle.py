@@ -19,22 +19,22 @@ _OUTPUTS = {
     "ready": ("off, registers lost", "starts, I2C answers"),
     "awake": ("shuts down", "wakes up"),
     "easyscale": ("", "EasyScale detected"),
-    "xao_n": ("XAO low", "XAO high"),
-    "rst_n": ("RST low", "RST high"),
     "vcc_en": ("VCC off", "VCC on"),
     "avdd_en": ("AVDD off", "AVDD starts"),
     "vgl_en": ("VGL off", "VGL starts"),
     "vgh_en": ("VGH off", "VGH starts"),
     "vcom_en": ("VCOM off", "VCOM on"),
     "shaping_en": ("gate shaping off", "gate shaping on"),
+    "rst_n": ("RST low", "RST high"),
+    "xao_n": ("XAO low", "XAO high"),
     "boost_en": ("backlight boost off", "backlight boost on"),
     "pump_en": ("charge pump off", "charge pump on"),
     "pump_boost": ("pump back at 1×", "pump at 1.5×"),
     "scl_oe": ("SCL released", "holds SCL low until the save ends"),
-    "saving": ("", "saves the registers to EEPROM"),
     "saved": ("", "save complete"),
-    "ivr_saving": ("", "saves VCOM to EEPROM"),
+    "saving": ("", "saves the registers to EEPROM"),
     "ivr_saved": ("", "VCOM save complete"),
+    "ivr_saving": ("", "saves VCOM to EEPROM"),
 }
 _RAMPS = {"avdd_ramp": "AVDD up", "vgl_ramp": "VGL up", "vgh_ramp": "VGH up"}
 #: For each save: the strobe that completes it, and what to say if it ends without.
@@ -44,6 +44,7 @@ _SAVES = {
 }
 _FAULTS = {"tps61177a": "over-current", "tps61162d": "over-voltage"}
 _PINS = ("en", "pwm", "wp", "flk")
+_ORDER = {port: at for at, port in enumerate((*_PINS, "hot", "fault", "live", *_RAMPS, *_OUTPUTS))}
 
 
 class Event(NamedTuple):
@@ -58,7 +59,7 @@ class Chronicle(Observer):
     def __init__(self, description: Description, timing: Timing) -> None:
         self._description = description
         self._clock_hz = timing.clock_hz
-        self._values = dict.fromkeys((*_OUTPUTS, *_RAMPS, *_PINS, "fault", "hot"), 0)
+        self._values = dict.fromkeys(_ORDER, 0)
         self._values |= {"wp": 1, "live": (1 << len(description.strings)) - 1}
         self._first: list[Event] = []
         self._last: deque[Event] = deque(maxlen=_KEPT)
@@ -78,21 +79,26 @@ class Chronicle(Observer):
 
     def changes(self, changes: Sequence[Change], until: int) -> None:
         values = self._values
-        # Sorted, because engines order the changes of one cycle differently.
-        watched = sorted((each for each in changes if each[1] in values), key=lambda each: each[:2])
+        watched = [change for change in changes if change[1] in values]
+        # Engines order the changes of one cycle differently.
+        watched.sort(key=lambda change: (change[0], _ORDER[change[1]]))
         for cycle, port, value in watched:
             old, values[port] = values[port], value
             if value == old:
                 continue
             if port not in _PINS:
                 self._output(cycle, port, old, value)
-            elif not ((port == "pwm" and self._waving) or (port in ("pwm", "flk") and self._replaying)):
+            elif not self._is_signal(port):
                 self.add(cycle, "board", f"{port.upper()} {'high' if value else 'low'}")
+
+    def _is_signal(self, pin: str) -> bool:
+        """Its edges come by the thousand, and are no events."""
+        return (pin == "pwm" and self._waving) or (pin in ("pwm", "flk") and self._replaying)
 
     def _output(self, cycle: int, port: str, old: int, value: int) -> None:
         if port in _SAVES and not value:
             strobe, abandoned = _SAVES[port]
-            # The strobe sorts before its `saving`, so it is already known.
+            # The strobe is listed before its `saving`, so it is already known.
             if not self._values[strobe]:
                 self.add(cycle, "chip", abandoned, alarming=True)
         elif port == "live":

@@ -1,54 +1,84 @@
 """`edgelit export`."""
 
-import os
-from typing import Annotated
+import re
+from collections.abc import Mapping
+from typing import Annotated, Any
 
-from typer import Option
+from typer import Argument, Option
 
-from edgelit.bench import eeprom_file
+from edgelit.bench import units
 from edgelit.bench.script.replay import assignments
 from edgelit.errors import InputError
+from edgelit_rtl.spec import CHIPS
 
 from . import terminal
-from .options import (
-    DEFAULT_CLOCK,
-    Chip,
-    Clock,
-    Settings,
-    check_outputs,
-    chip_named,
-    settings_of,
-    timing_at,
-)
+from .hardware import FirstImage, chip_options
+from .options import DEFAULT_CLOCK, Clock, Settings, check_outputs, one_of, timing_at
 from .terminal import STANDARD_OUTPUT
+
+_CORES = "i2c_target, easyscale_decoder, duty_decoder, phase_shift"
+_IN_HERTZ = ("frequencies", "coarser_above_hz")
+_HIGHEST_HZ = 50e6
 
 
 def export(
-    chip: Chip,
+    design: Annotated[
+        str, Argument(metavar="CHIP|CORE", help=f"One of {', '.join(CHIPS)}, {_CORES}.")
+    ],
     output: Annotated[
         str, Option("-o", "--output", metavar="FILE.v", help="- is standard output.")
     ],
     clock: Clock = DEFAULT_CLOCK,
     settings: Settings = None,
-    eeprom: Annotated[
-        str | None, Option("--eeprom", metavar="FILE", help="The EEPROM's first contents.")
+    eeprom: FirstImage = None,
+    module: Annotated[
+        str | None, Option("--module", metavar="NAME", help="Another name for the top module.")
     ] = None,
 ) -> None:
-    """Write a chip as Verilog: one module under its name, with the clock `clk`."""
-    description, timing = chip_named(chip), timing_at(clock)
-    spec, values = description.chip, settings_of(description, settings)
-    for name in assignments(settings or (), "NAME=VALUE"):
-        if name.replace("-", "_") not in spec.parameters:
-            raise InputError(f"--set: {name} belongs to the board, and is not in the Verilog")
-    if eeprom is not None and not os.path.exists(eeprom):
-        raise InputError(f"{eeprom}: cannot be read: there is no such file")
-    cells = None if eeprom is None else eeprom_file.load(eeprom, spec)[0]
+    """Write a chip or a core as Verilog, with the clock `clk`."""
+    from edgelit_rtl import export as exporter
+
+    name = one_of(design.replace("-", "_"), "chip or core", exporter.DESIGNS)
+    timing = timing_at(clock)
+    if module is not None and not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", module):
+        raise InputError(f"--module: {module!r} is not a name of letters, digits and _")
+    if name in CHIPS:
+        options = chip_options(name, settings, eeprom)
+    elif eeprom is not None:
+        raise InputError(f"--eeprom: {name} has no EEPROM")
+    else:
+        options = _core_parameters(name, exporter.DESIGNS[name].parameters, settings)
     if output != STANDARD_OUTPUT:
         check_outputs({"-o": output}, [eeprom] if eeprom else [])
 
-    from edgelit_rtl.chips import build_chip
-    from edgelit_rtl.verilog import to_verilog
+    try:
+        verilog = exporter.export(name, timing=timing, module=module, **options)
+    except exporter.ParameterError as error:
+        raise InputError(f"--set: {error}") from None
+    terminal.write([verilog], output)
 
-    parameters = {name: int(values[name]) for name in spec.parameters}
-    design = build_chip(spec.name, timing=timing, eeprom=cells, service=False, **parameters)
-    terminal.write([to_verilog(design, spec.name)], output)
+
+def _core_parameters(
+    core: str, defaults: Mapping[str, object], settings: list[str] | None
+) -> dict[str, Any]:
+    parameters: dict[str, Any] = {}
+    try:
+        for spelling, text in assignments(settings or (), "NAME=VALUE").items():
+            # A target with one address is the usual kind.
+            plural = "addresses" if spelling == "address" and "addresses" in defaults else spelling
+            name = one_of(plural.replace("-", "_"), f"parameter of {core}", defaults)
+            if name in parameters:
+                raise InputError(f"{name} is given twice")
+            if isinstance(defaults[name], tuple):
+                parameters[name] = tuple(_number(name, part) for part in text.split(","))
+            else:
+                parameters[name] = _number(name, text)
+    except InputError as error:
+        raise InputError(f"--set: {error}") from None
+    return parameters
+
+
+def _number(name: str, text: str) -> int:
+    if name in _IN_HERTZ:
+        return round(units.checked(text, units.HERTZ, f"each of {name}", 1, _HIGHEST_HZ))
+    return units.parse_integer(text)

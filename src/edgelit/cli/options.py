@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import wraps
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Exit, Option, echo
 
 from edgelit.bench import units
 from edgelit.bench.script.replay import assignments
@@ -30,6 +30,19 @@ Settings = Annotated[
 SetupScript = Annotated[
     str | None,
     Option("--setup", metavar="SCRIPT", help="Prepare the chip with this, in place of power-up."),
+]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        echo(f"edgelit {version('edgelit')}")
+        raise Exit
+
+
+Version = Annotated[
+    bool, Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
 ]
 
 
@@ -64,6 +77,7 @@ class Options:
     no_skip: Annotated[
         bool, Option("--no-skip", help="Evaluate the RTL in every cycle, even a still one.")
     ] = False
+    version: Version = False
 
 
 def with_options(command: Callable[..., int]) -> Callable[..., int]:

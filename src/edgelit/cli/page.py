@@ -50,6 +50,7 @@ class Page:
         rows: Iterable[Sequence[Cell]],
         headings: Sequence[str] = (),
         right: Iterable[int] = (),
+        gap: int = 2,
     ) -> None:
         """The last column wraps. Those numbered in `right` are aligned to the right."""
         cells = [[cell if isinstance(cell, Text) else styled(cell) for cell in row] for row in rows]
@@ -57,7 +58,7 @@ class Page:
             return
         if headings:
             cells.insert(0, [styled(heading, "dim") for heading in headings])
-        table = Table.grid(padding=(0, 2))
+        table = Table.grid(padding=(0, gap))
         last, to_right = len(cells[0]) - 1, set(right)
         for index in range(last + 1):
             table.add_column(

@@ -12,6 +12,7 @@ from .options import Chip, chip_named, one_of
 from .terminal import STANDARD_OUTPUT
 
 _FORMATS = ("table", "c", "rdl", "markdown")
+_ACCESS = {"RW": "", "W": "write only", "RW, EEPROM": "stored"}
 
 
 def regs(
@@ -33,14 +34,22 @@ def regs(
 
 
 def _table(chip: ChipSpec, on_stdout: bool) -> str:
-    from edgelit.regmap.tables import HEADINGS, rows
+    from edgelit.regmap.tables import rows
     from edgelit.regmap.wording import bus_address
 
-    from .page import Page
+    from .page import Page, styled
 
     page = Page(sys.stdout if on_stdout else None)
     page.title(f"{chip.name.upper()}: {chip.title}")
     for target in chip.targets:
         page.heading(f"At {bus_address(chip, target)}")
-        page.table(rows(target), HEADINGS)
+        table = []
+        for row in rows(target):
+            remarks = (row.default_value, _ACCESS.get(row.access, row.access))
+            remark = "; ".join(filter(None, remarks))
+            meaning = styled(f"{row.doc} ({remark})" if remark else row.doc)
+            meaning.append(row.codes and f"\n{row.codes}", "dim")
+            name = row.name if row.address else f"  {row.name}"
+            table.append((row.address, name, row.bits, row.default, meaning))
+        page.table(table, ("", "name", "bits", "default", "meaning"))
     return page.text()

@@ -73,6 +73,6 @@ def _prepare(board: Board, simulation: Simulation, survey: Survey) -> None:
     if easyscale:
         board.pin("pwm", 1)
         if not (starts_disabled or survey.opens_with_detection):
-            simulation.note(board, "the capture has frames but no detection, so that is sent first")
+            simulation.note(board, "the capture begins after the detection, so one is sent first")
             board.easyscale.detect()
             board.sleep(board.analog.start_up_s)

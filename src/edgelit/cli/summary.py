@@ -7,18 +7,19 @@ from edgelit import Board
 from edgelit.bench import units
 from edgelit.bench.records import LedReading
 from edgelit.bench.script import Session
+from edgelit.checks.describe import in_words
 from edgelit.engines.checking import CheckingEngine
-from edgelit.regmap.wording import meaning
 
 from .account import abridged, account, alike, milliamps
 from .chronicle import Chronicle
 from .page import Cell, Page, styled
+from .terminal import harmless
 
 _ENDS_OF_LIST = (30, 10)
 _MOST_PRINTED = 1500
 _SOURCE_STYLES = {"board": "blue", "chip": "green", "i2c": "cyan", "frame": "cyan"}
 _ALARM = "bold red"
-#: Of a short register's entry, with the gap after it.
+#: Registers whose entries are this short stand side by side.
 _ENTRY_WIDTH = 26
 
 
@@ -73,7 +74,7 @@ def _what_happened(page: Page, board: Board, chronicle: Chronicle) -> None:
 def _printouts(page: Page, session: Session) -> None:
     if not session.printouts:
         return
-    page.heading("What the script read")
+    page.heading("What the I2C tools printed")
     rows = [(f"line {each.line}", each.statement, each.text) for each in session.printouts]
     # A dump needs the whole width, so a long result goes under its statement.
     shown = [tuple(map(str, row)) for row in _shortened(rows)]
@@ -95,25 +96,27 @@ def _registers(page: Page, board: Board) -> None:
     values = board.registers
     changed = any(values[each.name] != each.default for each in board.chip.registers)
     page.heading("Registers", "* is not the default" if changed else "")
+    width = max(len(register.name) for register in board.chip.registers)
     long, short = [], []
     for register in board.chip.registers:
         value = values[register.name]
-        code = f"0x{value:02x}{' ' if value == register.default else '*'}"
-        if len(register.fields) > 1 or len(board.chip.registers) < 5:
-            long.append((register.name, code, meaning(register, value)))
+        entry = f"{register.name:<{width}} 0x{value:02x}{' ' if value == register.default else '*'}"
+        words = in_words(register, value) or str(value)
+        if len(entry) + len(words) < _ENTRY_WIDTH and len(register.fields) == 1:
+            short.append(f"{entry} {words}")
         else:
-            short.append(f"{register.name:<7} {code} {meaning(register, value)}")
+            long.append((entry, words))
     columns = page.width // _ENTRY_WIDTH
     height = -(-len(short) // columns)
     short += [""] * (height * columns - len(short))
     page.table(short[row::height] for row in range(height))
-    page.table((f"{name:<7} {code}", words) for name, code, words in long)
+    page.table(long, gap=1)
 
 
 def _eeprom(page: Page, board: Board) -> None:
     if not board.chip.stored:
         return
-    page.heading("EEPROM", f"{_counted(board.saves, 'save')} in all")
+    page.heading("EEPROM", f"{_counted(board.saves, 'save')} in all" if board.saves else "")
     cells, ram = board.eeprom, board.registers
     changed = [
         f"{each.name}=0x{cells[each.name]:02x}"
@@ -133,7 +136,7 @@ def _eeprom(page: Page, board: Board) -> None:
 
 def _rails(page: Page, board: Board) -> None:
     if rails := board.rails:
-        page.heading("Rails")
+        page.heading("Rails", "at the end")
         page.table([[f"{name.upper()} {_volts(volts)} " for name, volts in rails.items()]])
 
 
@@ -147,7 +150,7 @@ def _leds(page: Page, board: Board) -> None:
     last = board.measurements[-1]
     span = units.show(last.duration_s, units.SECONDS)
     page.heading("LEDs", f"over {span} from {_milliseconds(last.time_s)} ms")
-    rows = [(names, *_reading(reading)) for names, reading in alike(last.leds, _reading)]
+    rows = [(names, *_reading(reading)) for names, reading in alike(last.leds)]
     page.table(rows, ("", "average", "peak", "duty", "frequency"), right=(1, 2, 3, 4))
 
 
@@ -180,16 +183,14 @@ def _findings(page: Page, board: Board) -> None:
     page.heading("Findings", str(len(findings) or "none"))
     rows = []
     for finding in findings:
-        remarks = [finding.section, f"{finding.count:,} times" if finding.count > 1 else ""]
-        title = styled(finding.rule, "bold yellow")
-        if any(remarks):
-            title += styled(f" ({'; '.join(filter(None, remarks))})", "dim")
-        rows.append(
-            (
-                f"{_milliseconds(finding.time_s)} ms",
-                title + styled(f"\n{finding.message}", "not bold default"),
-            )
-        )
+        text = styled("")
+        text.append(finding.rule, "bold yellow")
+        if finding.count > 1:
+            text.append(f", {finding.count:,} times")
+        text.append(harmless(f"\n{finding.message}"))
+        if finding.section not in finding.message:
+            text.append(f" ({finding.section})")
+        rows.append((f"{_milliseconds(finding.time_s)} ms", text))
     page.table(_shortened(rows), right=[0])
 
 

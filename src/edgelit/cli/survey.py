@@ -1,4 +1,4 @@
-"""What `edgelit replay` must know of a capture to prepare the chip, and to choose what to measure."""
+"""What `edgelit replay` must know of a capture: how to prepare the chip, and what to measure."""
 
 from collections.abc import Iterable
 

@@ -3,9 +3,9 @@
 import codecs
 import io
 import sys
-import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from time import monotonic
 
 from edgelit.errors import InputError
 from edgelit.files import write_atomically
@@ -80,7 +80,7 @@ class Progress:
         self.detail: Callable[[], str] = str
         self._in_place = _on_terminal()
         self._first, self._interval = _PACE_ON_TERMINAL if self._in_place else _PACE_IN_LOG
-        self._due = time.monotonic() + self._first
+        self._due = monotonic() + self._first
         self._showing = False
 
     def announce(self, message: str) -> None:
@@ -88,9 +88,9 @@ class Progress:
         tell(f"edgelit: {message}")
 
     def update(self, simulated_s: float) -> None:
-        if time.monotonic() < self._due:
+        if monotonic() < self._due:
             return
-        self._due = time.monotonic() + self._interval
+        self._due = monotonic() + self._interval
         text = f"edgelit: {simulated_s:.3f} s simulated{self.detail()}"
         to_stderr(_ERASE_LINE + text if self._in_place else text + "\n")
         self._showing = self._in_place

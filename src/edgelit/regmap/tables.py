@@ -1,43 +1,65 @@
 """The register map as rows, and as a Markdown table."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from edgelit_rtl.spec import ChipSpec
 from edgelit_rtl.spec.schema import Field, Target
 
 from .wording import access, bits, bus_address, is_whole, value_of, value_table
 
-HEADINGS = ("Address", "Name", "Bits", "Default", "Access", "Meaning")
+_HEADINGS = ("Address", "Name", "Bits", "Default", "Access", "Meaning")
 
 
-def rows(target: Target) -> Iterator[tuple[str, ...]]:
-    """A row for each register; one of several fields is followed by a row for each, unaddressed."""
+class Row(NamedTuple):
+    #: Empty for a field.
+    address: str
+    name: str
+    bits: str
+    default: str
+    #: The default's meaning, for a register that is one field.
+    default_value: str
+    access: str
+    doc: str
+    codes: str
+
+
+def rows(target: Target) -> Iterator[Row]:
+    """A row for each register; one of several fields is followed by a row for each."""
     for register in target.registers:
-        head = (f"0x{register.address:02x}", register.name)
-        default = f"0x{register.default:02x}"
+        address, default = f"0x{register.address:02x}", f"0x{register.default:02x}"
+        row = Row(address, register.name, "", default, "", access(register), register.doc, "")
         if is_whole(register):
             (part,) = register.fields
-            if part.values:
-                default += f" ({value_of(part, part.code(register.default))})"
-            doc = ". ".join(dict.fromkeys(filter(None, (register.doc, part.doc))))
-            yield (*head, bits(part), default, access(register), _meaning(doc, part))
+            yield row._replace(
+                bits=bits(part),
+                default_value=value_of(part, part.code(register.default)) if part.values else "",
+                doc=". ".join(dict.fromkeys(filter(None, (register.doc, part.doc)))),
+                codes=_codes(part),
+            )
             continue
-        yield (*head, "", default, access(register), register.doc)
+        yield row
         for part in reversed(register.fields):
             code = str(part.code(register.default))
             kind = "not stored" if part.volatile else ""
-            yield ("", part.name, bits(part), code, kind, _meaning(part.doc, part))
+            yield Row("", part.name, bits(part), code, "", kind, part.doc, _codes(part))
 
 
-def _meaning(doc: str, part: Field) -> str:
-    return f"{doc}. {'; '.join(value_table(part))}" if part.values else doc
+def _codes(part: Field) -> str:
+    return "; ".join(value_table(part))
 
 
 def markdown(chip: ChipSpec) -> str:
     """One table for each bus address."""
     lines = []
     for target in chip.targets:
+        table = [_HEADINGS, ("---",) * len(_HEADINGS), *map(_cells, rows(target))]
         lines += [f"At {bus_address(chip, target)}:", ""]
-        table = [HEADINGS, ("---",) * len(HEADINGS), *rows(target)]
-        lines += [f"| {' | '.join(row)} |" for row in table] + [""]
+        lines += [f"| {' | '.join(cells)} |" for cells in table] + [""]
     return "\n".join(lines)
+
+
+def _cells(row: Row) -> tuple[str, ...]:
+    default = f"{row.default} ({row.default_value})" if row.default_value else row.default
+    meaning = ". ".join(filter(None, (row.doc, row.codes)))
+    return row.address, row.name, row.bits, default, row.access, meaning

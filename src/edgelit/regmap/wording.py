@@ -81,15 +81,3 @@ def named_codes(part: Field) -> dict[str, int]:
 def plain_ascii(text: str) -> str:
     """For source files, which some compilers read in a local code page."""
     return text.replace("×", "x").replace("µ", "u")
-
-
-def meaning(register: Register, value: int) -> str:
-    """What a register's value says: `9.6 V`, or each field's name and meaning."""
-    if len(register.fields) == 1:
-        (part,) = register.fields
-        return value_of(part, part.code(value)) if part.values else str(part.code(value))
-    return ", ".join(
-        f"{part.name} {value_of(part, part.code(value)) if part.values else part.code(value)}"
-        for part in register.fields
-        if part.values or part.code(value)
-    )

@@ -98,12 +98,12 @@ def i2cset(words: Words) -> Action:
 
     def work(bus: Adapter) -> str | None:
         chip = _Chip(bus, address)
+        # In mode c the one byte that is sent stands where a register would.
         value = values[0] if values else register
         if mask:
-            old = chip.get(plain, register)
-            value = value & mask | old & ~mask if values else value
+            value = value & mask | chip.get(plain, register) & ~mask
         data = bytes([len(values), *values]) if block else value.to_bytes(width, sys.byteorder)
-        chip.call(WRITE, how, register, data)
+        chip.call(WRITE, how, register if values else value, data)
         if not verifies:
             return None
         found = chip.get(plain, register)

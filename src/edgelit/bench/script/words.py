@@ -8,15 +8,16 @@ from edgelit.errors import InputError
 
 T = TypeVar("T")
 
-# What word processors and web pages put in place of plain characters. `\s` covers their spaces.
-_PLAIN = str.maketrans(
-    dict.fromkeys("\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\u00ad\x1a")
-    | dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-")
-    | dict.fromkeys("“”„", '"')
-    | dict.fromkeys("‘’", "'")
-)
+# What word processors and web pages slip in, or put in place of a hyphen. `\s` covers their spaces.
+_INVISIBLE = str.maketrans("", "", "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\u00ad\x1a")
+_DASHES = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-"))
 # No escapes, so that a Windows path needs none. An apostrophe inside a word is only that.
-_PIECE = re.compile(r"""(\s+)|(#.*)|"([^"]*)"|(?<![^\s=])'([^']*)'|([^\s"#=]+|=)|(")""")
+_PIECE = re.compile(
+    r"""(\s+) | (\#.*)
+    | ["“”„]([^"“”]*)["“”] | (?<![^\s=])['‘]([^'’]*)['’]
+    | ([^\s"“”„\#=]+|=) | (.)""",
+    re.VERBOSE,
+)
 _BARE_NUMBER = re.compile(r"[-+]?[\d.,]*\d[.,]?(?:[eE][-+]?\d+)?")
 _UNIT = re.compile(r"[^\W\d_]{1,12}|%|°\w?|℃|℉")
 _LONGEST_QUOTE = 40
@@ -90,14 +91,14 @@ def _split(line: str) -> list[str]:
 def _split_quoted(line: str) -> list[str]:
     words: list[str] = []
     joined = False
-    for piece in _PIECE.finditer(line.translate(_PLAIN)):
+    for piece in _PIECE.finditer(line.translate(_INVISIBLE)):
         space, comment, double, single, bare, stray = piece.groups()
         if stray:
             raise InputError("a quotation mark is not closed")
         if space or comment:
             joined = False
             continue
-        text = bare or double or single or ""
+        text = bare.translate(_DASHES) if bare else double or single or ""
         words.append(words.pop() + text if joined else text)
         joined = True
     return words

@@ -1,0 +1,112 @@
+from pathlib import Path
+
+import pytest
+
+#: 1.229 V x 1030 / 63.4 kOhm
+FULL_SCALE_MA = 19.966
+
+
+def capture(channel, *stretches):
+    """A Saleae CSV of one channel, from `(level, microseconds)`."""
+    rows, time_us = [f"Time [s],{channel}"], 0
+    for level, length in (*stretches, (stretches[-1][0], 0)):
+        rows.append(f"{time_us * 1e-6:.9f},{level}")
+        time_us += length
+    Path("capture.csv").write_text("\n".join(rows) + "\n")
+    return "capture.csv"
+
+
+def wave(period, duty, count):
+    return [(1, period * duty), (0, period * (1 - duty))] * count
+
+
+def frame(code, short=3, long=7):
+    word = 0x8F0000 | code
+    lows = [short if word >> bit & 1 else long for bit in range(24)]
+    return [
+        *(part for low in lows for part in ((0, low), (1, short + long - low))),
+        (0, 3),
+        (1, 50),
+    ]
+
+
+def currents(result, led):
+    return [each["leds"][led]["average_ma"] for each in result["measurements"]]
+
+
+@pytest.mark.parametrize(
+    ("chip", "led", "stretches", "milliamps"),
+    [
+        ("tps61162d", "ifb1", wave(16, 0.25, 500), FULL_SCALE_MA / 4),
+        ("tps61162d", "ifb1", wave(16, 0.25, 2500) + wave(16, 0.75, 2500), FULL_SCALE_MA / 2),
+        ("tps61162d", "ifb1", wave(16, 0.25, 5), FULL_SCALE_MA / 4),
+        ("tps61177a", "cs1", wave(5000, 0.8, 8), 16),
+        ("tps61177a", "cs1", wave(5000, 0.1, 3), 2),
+        ("tps65154", "ifb1", wave(5000, 0.4, 8), 8),
+    ],
+)
+def test_pwm_gives_the_current_that_its_duty_implies(result_of, chip, led, stretches, milliamps):
+    result = result_of("replay", chip, capture("Channel 4", *stretches), "pwm=4")
+    assert currents(result, led) == [pytest.approx(milliamps, rel=0.01)]
+
+
+def test_pwm_that_stops_is_measured_while_it_runs_and_afterwards(result_of):
+    result = result_of("replay", "tps61177a", capture("PWMB", *wave(1000, 0.5, 20), (0, 9000)))
+    assert currents(result, "cs1") == [pytest.approx(10, rel=0.01), 0]
+
+
+DETECTION = [(1, 120), (0, 280), (1, 50)]
+
+
+@pytest.mark.parametrize(
+    "stretches",
+    [
+        pytest.param([(0, 50), *DETECTION, *frame(300)], id="from shutdown"),
+        pytest.param([*DETECTION, *frame(300)], id="triggered by EN"),
+        pytest.param([(1, 50), *frame(300)], id="frames only"),
+        pytest.param([(1, 150), *frame(300, 140, 280)], id="slow frames only"),
+        pytest.param([(1, 2000), (0, 3000), *DETECTION, *frame(300)], id="off and on again"),
+    ],
+)
+def test_easyscale_works_wherever_the_capture_begins(result_of, stretches):
+    result = result_of("replay", "tps61162d", capture("EN", *stretches))
+    assert [(each["code"], each["accepted"]) for each in result["frames"]] == [(300, True)]
+    assert currents(result, "ifb1") == [pytest.approx(FULL_SCALE_MA * 300 / 511, rel=1e-3)]
+    assert result["findings"] == []
+
+
+def test_a_detection_that_is_too_short_is_not_made_good(result_of):
+    stretches = [(1, 120), (0, 200), (1, 50), *frame(300)]
+    result = result_of("replay", "tps61162d", capture("EN", *stretches))
+    assert result["registers"]["CODE"] == 511
+    assert result["findings"][0]["rule"].startswith("easyscale.")
+
+
+def test_our_own_waveforms_replay_and_a_save_is_completed(edgelit, result_of, script):
+    lines = ("supply 12V", "pin en high", "i2cset 1 0x2c 0xa1 15", "i2cset 1 0x2c 0xff 0x80")
+    edgelit("run", "tps61177a", script("sleep 1ms", *lines, "sleep 1ms"), "--vcd", "bus.vcd")
+    result = result_of("replay", "tps61177a", "bus.vcd")
+    assert [each["data"] for each in result["transfers"]] == [[0xA1, 15], [0xFF, 0x80]]
+    assert result["eeprom"]["CS"] == 15
+
+
+def test_pwm_is_raised_for_the_measurement_unless_a_script_sets_up(result_of, script):
+    name = capture("en", (1, 100))
+    assert currents(result_of("replay", "tps61177a", name), "cs1") == [20]
+    setup = script("supply 12V", "pwm 1kHz 50%")
+    assert currents(result_of("replay", "tps61177a", name, "--setup", setup), "cs1") == [10]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ([], "The channels are Channel 0"),
+        (["pwm"], "'pwm' is not PIN=CHANNEL"),
+        (["pwm=0", "--rate", "3Hz"], "the rate must be"),
+        (["pwm=0", "--vcd", "capture.csv"], "--vcd would overwrite an input"),
+    ],
+)
+def test_refusals(edgelit, arguments, cause):
+    outcome = edgelit("replay", "tps65154", capture("Channel 0", *wave(100, 0.5, 2)), *arguments)
+    assert (outcome.exit_code, outcome.stdout) == (2, "")
+    assert cause in outcome.stderr

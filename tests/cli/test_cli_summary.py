@@ -1,0 +1,116 @@
+import io
+import re
+
+import pytest
+
+from edgelit.cli import terminal
+
+LIT = ("supply 3.3V", "pin en high", "pin pwm high", "sleep 60ms")
+
+
+@pytest.fixture
+def summary(edgelit, script):
+    def of(chip, *lines):
+        text = edgelit("run", chip, script(*lines)).stdout
+        assert max(map(len, text.splitlines())) <= 80
+        return text
+
+    return of
+
+
+def flat(text):
+    return " ".join(text.split())
+
+
+def assert_in_order(text, *pieces):
+    assert re.search(".*".join(map(re.escape, pieces)), flat(text)), text
+
+
+def test_the_power_up_sequence_has_the_datasheets_times(summary):
+    assert_in_order(
+        summary("tps65154", *LIT),
+        "0.000 board supply 3.3 V; EN high; PWM high",
+        "10.000 chip VCC on; XAO high",
+        "15.000 chip RST high",
+        "25.000 chip AVDD starts",
+        "30.000 chip VGL starts",
+        "35.000 chip VGL up; VGH starts",
+        "45.000 chip AVDD up",
+        "50.000 chip gate shaping on; backlight boost on",
+        "AVDD 0x0f 8 V",
+        "VCC 2.5 V AVDD 8 V VGL -6.8 V VGH 20 V",
+        "Findings (none)",
+    )
+
+
+def test_a_save_is_told_whether_it_completes_or_not(summary):
+    save = "i2ctransfer -y 3 w2@0x74 0xff 0x80"
+    text = summary(
+        "tps65154",
+        *(*LIT, "i2cset -y 3 0x74 3 0x1f", save, "sleep 51ms"),
+        *("i2cset -y 3 0x74 3 0", save, "sleep 1ms", "supply 0V", "sleep 1ms"),
+    )
+    assert_in_order(
+        text,
+        *("write AVDD = 0x1f (9.6 V)", "saves the registers", "save complete", "supply 0 V"),
+        *("save abandoned", "Registers (none: the chip is off)", "1 save in all", "AVDD=0x1f"),
+    )
+    assert text.count("save abandoned") == 1
+
+
+def test_dropped_strings_and_faults_are_told(summary):
+    lines = ("string 3 open", "sleep 25ms", "measure 1ms", "rail vgh 10%", "sleep 1ms")
+    assert_in_order(
+        summary("tps65154", *LIT, *lines),
+        *("IFB3 open", "drops IFB3", "IFB1-2 20 mA, IFB4-6 20 mA", "VGH held at 10 %"),
+        *("latched off by a fault: VGH", "IFB3 dark"),
+    )
+
+
+def test_long_runs_are_abridged_at_their_middle(summary):
+    writes = [f"i2cset -y 3 0x74 0x15 {value}" for value in range(200)]
+    text = summary("tps65154", *LIT, *writes, *["i2cget -y 3 0x74 0x15"] * 100, "i2cdetect -y 3")
+    assert_in_order(text, "write USER = 0x00", "more lines", "... 61 more", "found 0x28 0x74")
+    assert len(text.splitlines()) < 110
+
+
+def test_thousands_of_events_keep_their_last(summary):
+    text = summary("tps65154", *["pin en high", "sleep 1ms", "pin en low", "sleep 1ms"] * 1500)
+    assert "2999.000 board EN low" in flat(text)
+    assert len(text.splitlines()) < 40
+
+
+def test_a_dump_keeps_its_rows(summary):
+    text = summary("tps65154", *LIT, "i2cdump -y -r 0-0x15 3 0x74")
+    assert "00: 02 03 02 0f 01 04 02 09 01 01 04 01 01 02 03 07\n" in text
+    assert "10: 05 00 02 07 07 00\n" in text
+
+
+def test_a_users_text_is_neither_markup_nor_an_escape(summary):
+    text = summary("tps65154", *LIT, "i2cget -y [/red]\x1b[2J 0x74 3")
+    assert "i2cget -y [/red]\\x1b[2J 0x74 3  0x0f" in text
+
+
+class Screen(io.StringIO):
+    def isatty(self):
+        return True
+
+
+@pytest.mark.parametrize(
+    ("stream", "expected"),
+    [
+        (Screen, "\r\x1b[Kedgelit: 2.000 s simulated\r\x1b[Kedgelit: 3.000 s simulated\r\x1b[K"),
+        (io.StringIO, "edgelit: 3.000 s simulated\n"),
+    ],
+)
+def test_progress_shows_only_in_a_long_run(monkeypatch, stream, expected):
+    stderr, now = stream(), 0.0
+    monkeypatch.setattr("sys.stderr", stderr)
+    monkeypatch.setattr(terminal, "monotonic", lambda: now)
+    progress = terminal.Progress()
+    for now, simulated in ((0.1, 1), (1, 2), (11, 3)):  # noqa: B007
+        progress.update(simulated)
+    progress.stop()
+    now = 100
+    progress.update(4)
+    assert stderr.getvalue() == expected
