@@ -113,6 +113,16 @@ def test_square_wave_lasts_until_the_next_or_a_driven_change(lit):
     assert led_edges(engine, 500) == [(0, 1), (1, 0), (20, 1), (21, 0), (90, 1)]
 
 
+def test_of_a_wave_and_a_change_in_one_cycle_the_later_given_wins(lit):
+    engine = lit()
+    engine.drive([(engine.cycle, "pwm", 0)])
+    engine.square_wave("pwm", 100, 30)
+    assert led_edges(engine, 150) == [(0, 1), (30, 0), (100, 1), (130, 0)]
+    engine.square_wave("pwm", 20, 10)
+    engine.drive([(engine.cycle, "pwm", 0)])
+    assert led_edges(engine, 100) == []
+
+
 def test_leds_are_metered_but_not_reported_without_trace(lit):
     engine = lit(trace=False)
     engine.square_wave("pwm", 100, 30)

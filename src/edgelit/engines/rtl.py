@@ -46,7 +46,8 @@ def chip_verilog(setup: Setup, folder: Path = RTL_FOLDER) -> str:
         # In a process of its own, so that the result comes from the files that were hashed, and
         # not from modules imported or patched earlier.
         search_path = os.pathsep.join(os.path.abspath(entry) for entry in sys.path)
-        python = Tool("Amaranth", Path(sys.executable), {"PYTHONPATH": search_path})
+        environment = {"PYTHONPATH": search_path, "AMARANTH_USE_YOSYS": "builtin"}
+        python = Tool("Amaranth", Path(sys.executable), environment)
         python.run("-P", _ELABORATE, *arguments, draft / "chip.v")
 
     inputs = (rtl_digest(folder), _ELABORATE.read_bytes(), arguments[1])

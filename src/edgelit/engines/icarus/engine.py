@@ -47,6 +47,8 @@ class IcarusEngine:
 
     def square_wave(self, port: str, period: int, high: int) -> None:
         check_wave(period, high)
+        # A change already given for this cycle must not end the new wave.
+        self._apply_inputs(self.cycle)
         self._wave = (
             edge
             for rise in itertools.count(self.cycle, period)

@@ -31,11 +31,20 @@ class Simulator:
         """The words of each line of the answer."""
         if not self.close.alive:
             raise ValueError("the engine is closed")
+        try:
+            return self._exchange(f"{command} {first:x} {second:x}\n")
+        except BaseException:
+            # After Ctrl-C, the rest of this answer would be taken for the next.
+            self.close()
+            raise
+
+    def _exchange(self, command: str) -> list[list[str]]:
         assert self._process.stdin and self._process.stdout
         with suppress(BrokenPipeError):  # Its last words say more.
-            self._process.stdin.write(f"{command} {first:x} {second:x}\n")
+            self._process.stdin.write(command)
             self._process.stdin.flush()
-        answer, other = [], []
+        answer: list[list[str]] = []
+        other = []
         for line in self._process.stdout:
             if line.startswith("= "):
                 self.cycle = int(line[2:], 16)

@@ -21,7 +21,6 @@ _VERILATOR_FLAGS = (
 )
 # Hidden symbols keep the libraries of several chips apart in one process.
 _CXX_FLAGS = ("-std=c++17", "-fPIC", "-fvisibility=hidden", "-pthread", "-w", "-DVL_TIME_CONTEXT")
-_CHIP_FLAGS = ("-O2", "-fno-stack-protector")
 _RUNTIME_SOURCES = ("verilated.cpp", "verilated_threads.cpp")
 
 
@@ -49,7 +48,7 @@ def build_library(setup: Setup, verilog: str | None = None) -> Path:
         # As one unit, the headers are read once and the design is inlined into the loop.
         _write_unit(work, [*sorted(path.name for path in work.glob("Vchip*.cpp")), "loop.cpp"])
         compiler.run(
-            *(*flags, *_CHIP_FLAGS, "-I.", f"-I{_SOURCES}", "-shared", "unit.cpp"),
+            *(*flags, "-O2", "-I.", f"-I{_SOURCES}", "-shared", "unit.cpp"),
             *(runtime / _RUNTIME, "-o", draft / _LIBRARY),
             cwd=work,
         )

@@ -57,6 +57,11 @@ public:
         for (Meter& meter : meters_) meter.read(now, words);
     }
 
+    void start_wave(int64_t port, Cycle period, Cycle high) {
+        apply_stimulus();  // a change already given for this cycle must not end the new wave
+        stimulus.start_wave(now, port, period, high);
+    }
+
     // Leaves the changes in `words`. Returns whether the run is over, and not just paused.
     bool run(Cycle until) {
         words.clear();
@@ -64,7 +69,7 @@ public:
         stopped_ = false;
         budget_ = MAX_CYCLES_PER_CALL;
         while (now < until && budget_ > 0) {
-            stimulus.apply(now, [this](int64_t port, int64_t value) { driven_[port] = value; });
+            apply_stimulus();
             set_inputs();
             run_with_steady_inputs(std::min(until, stimulus.next()));
         }
@@ -73,6 +78,10 @@ public:
 
 private:
     Vchip___024root& pins() { return design_.pins(); }
+
+    void apply_stimulus() {
+        stimulus.apply(now, [this](int64_t port, int64_t value) { driven_[port] = value; });
+    }
 
     void run_with_steady_inputs(Cycle horizon) {
         while (now < horizon && budget_ > 0) {
@@ -137,9 +146,9 @@ private:
 
     __attribute__((noinline)) void note_outputs() {
         auto& p = pins();
-#define X(index, name, is_led, is_feedback)              \
-    if (p.name != seen_.name) {                          \
-        seen_.name = p.name;                             \
+#define X(index, name, is_led, is_feedback)                     \
+    if (p.name != seen_.name) {                                 \
+        seen_.name = p.name;                                    \
         if (trace_ || !is_led) log(index, p.name, is_feedback); \
     }
         OUTPUTS(X)
@@ -195,9 +204,8 @@ EXPORT void edgelit_drive(void* loop, const Change* changes, int64_t count) {
     static_cast<Loop*>(loop)->stimulus.queue(changes, count);
 }
 
-EXPORT void edgelit_square_wave(void* handle, int64_t port, Cycle period, Cycle high) {
-    Loop& loop = *static_cast<Loop*>(handle);
-    loop.stimulus.start_wave(loop.now, port, period, high);
+EXPORT void edgelit_square_wave(void* loop, int64_t port, Cycle period, Cycle high) {
+    static_cast<Loop*>(loop)->start_wave(port, period, high);
 }
 
 EXPORT int edgelit_run(void* handle, Cycle until, Answer* answer) {
