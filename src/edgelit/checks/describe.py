@@ -14,19 +14,21 @@ _MOST_BYTES = 32
 
 
 def describe_transfers(chip: ChipSpec, transfers: Iterable[Transfer]) -> list[str]:
-    """One line for each transfer, such as `write AVDD = 0x1f (9.6 V)`.
+    """One line for each transfer, such as `0x74 write AVDD = 0x1f (9.6 V)`.
 
     Give all of a run's transfers, in order: a read starts where the transfers before left off.
     """
     ours = {target.address: Registers(target) for target in chip.targets}
     # An address that the chip acknowledged but its datasheet does not name was set by the user.
     moved = next(iter(ours.values()))
-    return [
-        _ours(transfer, ours.get(transfer.address, moved))
-        if transfer.acked
-        else _unanswered(transfer, transfer.address in ours)
-        for transfer in transfers
-    ]
+    lines = []
+    for transfer in transfers:
+        if transfer.acked:
+            words = _ours(transfer, ours.get(transfer.address, moved))
+        else:
+            words = _unanswered(transfer, transfer.address in ours)
+        lines.append(f"{transfer.address:#04x} {words}")
+    return lines
 
 
 def _verb(transfer: Transfer) -> str:

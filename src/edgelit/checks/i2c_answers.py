@@ -39,6 +39,8 @@ class Answers:
         self._alone: dict[int, list[int]] = {}
         self._previous, self._run, self._twice = -1, 0, False
         self._excusable: list[Entry] = []
+        #: The last address was part of a bus scan.
+        self.scanning = False
 
     def refusal(self, started: int) -> Refusal | None:
         """Why the chip would not now answer in a transfer that began in cycle `started`."""
@@ -88,12 +90,17 @@ class Answers:
         self._log.report("i2c.model_differs", what, cause=address, at=started, count=count)
 
     def foreign(self, address: int, started: int, by_others: bool) -> None:
-        log, scanning = self._log, self._follow_scan(address)
+        log = self._log
+        self._follow_scan(address)
         if by_others:
             # Another device lives there, and its NACKs are its own affair.
             self._real.add(address)
             log.withdraw(("i2c.shifted_address", address), wholly=True)
-        if scanning or address in self._real:
+        if (
+            by_others
+            or self.scanning
+            or (address in self._real and self._timeline.replayed(started))
+        ):
             return
         if address in self.shifted:
             ours = self.shifted[address]
@@ -112,8 +119,8 @@ class Answers:
         what = f"Nobody acknowledged address {address:#04x}, {why}"
         self._excusable.append(log.report(rule, what, cause=address, at=started))
 
-    def _follow_scan(self, address: int) -> bool:
-        """Whether this address belongs to a scan. Excuses the first probes of one."""
+    def _follow_scan(self, address: int) -> None:
+        """Find out whether this address belongs to a scan, and excuse the first probes of one."""
         step, self._previous = address - self._previous, address
         # Some scans probe each address twice, to write and to read.
         self._twice = not step and not self._twice
@@ -122,7 +129,6 @@ class Answers:
         elif not self._twice:
             self._run = 1
             self._excusable.clear()
-        scanning = self._run >= SCAN_LENGTH
-        while scanning and self._excusable:
+        self.scanning = self._run >= SCAN_LENGTH
+        while self.scanning and self._excusable:
             self._log.withdraw(self._excusable.pop())
-        return scanning

@@ -64,8 +64,10 @@ class I2CBus:
         if access:
             if transfer.read and self._compared and chip != others:
                 self._byte_differs(access, chip, others)
-            for rules in self._rules:
-                rules.access(access)
+            # A scan that probes by reading has no register in mind.
+            if not (transfer.read and self._answers.scanning):
+                for rules in self._rules:
+                    rules.access(access)
 
     def _addressed(self) -> None:
         self._refusal = self._answers.refusal(self._started)
@@ -107,7 +109,7 @@ class I2CBus:
         refusal = self._refusal
         if self._seen or refusal:
             self._answers.ours(address, self._started, by_chip, by_others, refusal)
-        elif self.timing.holds("t_hd_sta"):
+        elif self.timing.holds("t_hd_sta") or not self._timeline.sample_period_s(self._started):
             refusal = Refusal("start", "the START was too brief to be seen")
             self._answers.ours(address, self._started, by_chip, by_others, refusal)
         else:

@@ -58,6 +58,8 @@ class I2CTiming:
             limit = duration(self._limits[name])
             return f"{_WORDS[name].format(log.span(cycles))}; Fast mode needs {limit}"
         moved = f"SDA moved {log.span(abs(cycles))} {'before' if cycles < 0 else 'after'} SCL fell"
+        if not cycles:
+            moved = "SDA moved as SCL fell"
         if self.data_hold > 0:
             return f"{moved}; this chip needs it held for {duration(self.data_hold)} after"
         return (

@@ -200,8 +200,10 @@ class I2CWire:
                     suspect("t_hd_dat", fell, cycle)
                 sda, moved = kind - _SDA_LOW, cycle
             else:
-                if scl and pull and kind and kind != pull and self._hidden == NEVER:
-                    special, self._hidden = True, cycle
+                if scl and pull and kind and kind != pull:
+                    word, bits = self._settle(cycle - 1, rose, sda, word, bits)
+                    # A move that is taken back at once was a spike.
+                    special, self._hidden = True, cycle if self._hidden == NEVER else NEVER
                 pull = kind
         word, bits = self._settle(horizon, rose, sda, word, bits)
         self._scl, self._sda, self._pull, self._word, self._bits = scl, sda, pull, word, bits
