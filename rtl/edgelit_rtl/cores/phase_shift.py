@@ -53,6 +53,8 @@ class PhaseShift(wiring.Component):
                 raise ValueError(f"{hz} Hz is not above 0 and below 1/512 of the clock")
         self.periods = [timing.period(hz) for hz in frequencies]
 
+        self._free = Signal(name="free")
+        self._starts = Signal(name="starts")
         self._busy = Signal(name="busy")
         self._full = Signal(name="full")
         self._period = Signal(range(max(self.periods) + 1), name="period")
@@ -79,7 +81,7 @@ class PhaseShift(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        starts, free = Signal(), Signal()
+        starts, free = self._starts, self._free
         self._space_slots(m, starts, free)
         self._multiply(m, starts)
         self._count_pulses(m)
