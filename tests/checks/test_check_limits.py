@@ -2,6 +2,8 @@ import json
 import re
 from pathlib import Path
 
+import checks_chip_limits  # noqa: F401
+import checks_pin_limits  # noqa: F401
 import pytest
 from checks_limits import LIMITS
 from checks_traffic import rules, started

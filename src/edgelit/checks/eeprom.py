@@ -20,7 +20,7 @@ class _Store:
         self._what, self._saving, self._saved, self._section = what, saving, saved, section
         self.contents: tuple[int, ...] = ()
         self.saves = 0
-        self._next = self.contents
+        self._next: tuple[int, ...] = ()
         self._began = 0
         log.timeline.watch(self._ended, saving, saved)
 

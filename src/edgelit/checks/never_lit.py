@@ -33,8 +33,6 @@ class NeverLit(AccessRules):
             self._wait()
 
     def _changed(self) -> None:
-        if self._had_light:
-            return
         timeline, levels = self._timeline, self._timeline.levels
         if levels["vin_ok"]:
             self._had_en |= bool(levels[self._en])
@@ -45,6 +43,7 @@ class NeverLit(AccessRules):
             missing = ""
         if self._had_light:
             self._log.withdraw(self._excusable)
+            timeline.unwatch(self._changed)
         if missing != self._missing:
             self._missing = missing
             timeline.cancel(self._waited)

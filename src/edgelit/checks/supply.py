@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from edgelit.bench.surroundings.base import meaning
-from edgelit_rtl.spec import tps60251, tps61162d, tps61177a, tps65154
+from edgelit_rtl.spec import tps60251, tps61162d, tps61177a
 from edgelit_rtl.spec.timing import MS, SECOND
 
 from .assumptions import programmed_uvlo
@@ -78,13 +78,12 @@ def watch_supply(log: Log, settings: Mapping[str, Any]) -> None:
     def vdet() -> str:
         return f"VDET is set to {volts(meaning(chip.register('VDET'), levels['vdet_code']))}"
 
-    if chip is tps65154.SPEC:
-        _Threshold(log, "sequence.undervoltage", "vin_ok", (), uvlo)
-        _Threshold(log, "sequence.below_vdet", "vin_det", ("ready",), vdet)
-    elif chip is tps61162d.SPEC:
-        _Threshold(log, "sequence.undervoltage", "vin_ok", ("en_i",), uvlo)
-    else:
+    if any(port.name == "vin_up" for port in chip.inputs):
         _Threshold(log, "sequence.undervoltage", "vin_up", ("en",), uvlo)
+    else:
+        _Threshold(log, "sequence.undervoltage", "vin_ok", (), uvlo)
+    if log.applies("sequence.below_vdet"):
+        _Threshold(log, "sequence.below_vdet", "vin_det", ("ready",), vdet)
 
 
 def _thresholds(rising: float, falling: float) -> str:

@@ -45,6 +45,11 @@ class Timeline:
             self._watchers.setdefault(name, []).append(len(self._callbacks))
         self._callbacks.append(callback)
 
+    def unwatch(self, callback: Callback) -> None:
+        index = self._callbacks.index(callback)
+        for name, indices in self._watchers.items():
+            self._watchers[name] = [other for other in indices if other != index]
+
     def alarm(self, callback: Callback, cycle: int) -> None:
         """Call back when everything before `cycle` has happened. Replaces the callback's last."""
         self._alarms[callback] = cycle
@@ -79,9 +84,10 @@ class Timeline:
             if value != self.levels[name]:
                 self.levels[name] = value
                 self.since[name] = self.cycle
-                due += self._watchers.get(name, ())
+                if watchers := self._watchers.get(name):
+                    due = sorted({*due, *watchers}) if due else watchers
         levels.clear()
-        for index in sorted(set(due)) if len(due) > 1 else due:
+        for index in due:
             self._callbacks[index]()
 
     def _ring(self, until: int) -> None:
