@@ -45,6 +45,12 @@ def test_a_finding_fails_only_under_strict(edgelit, script):
     assert edgelit("run", "tps65154", script(*SAVE[:3]), "--strict").exit_code == 0
 
 
+def test_an_empty_script_does_not_pass_in_silence(edgelit, script):
+    outcome = edgelit("run", "tps65154", script("# to do"))
+    assert outcome.exit_code == 0
+    assert outcome.stderr == "test.bench: warning: the script has no statements\n"
+
+
 def test_the_eeprom_lasts_from_one_run_to_the_next(result_of, script):
     result_of("run", "tps65154", script(*SAVE, "sleep 51ms"), "--eeprom", "chip.json")
     second = result_of("run", "tps65154", script(*SAVE[:2]), "--eeprom", "chip.json")
@@ -109,12 +115,13 @@ def test_a_missing_simulator_is_named(edgelit, script, monkeypatch):
 
 @pytest.mark.needs("g++")
 def test_a_difference_stops_the_run_and_is_shown(edgelit, script, monkeypatch):
-    honest = ModelEngine.run
+    class WithoutRst(ModelEngine):
+        def __init__(self, setup):
+            super().__init__(setup)
+            honest = self.run
+            self.run = lambda until: [each for each in honest(until) if each[1] != "rst_n"]
 
-    def without_rst(self, until):
-        return [change for change in honest(self, until) if change[1] != "rst_n"]
-
-    monkeypatch.setattr(ModelEngine, "run", without_rst)
+    monkeypatch.setattr("edgelit.engines.model.ModelEngine", WithoutRst)
     name = script("supply 3.3V", "sleep 60ms")
     outcome = edgelit("run", "tps65154", name, "--check", "--json", "a.json")
     assert outcome.exit_code == 1

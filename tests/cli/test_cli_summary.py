@@ -30,7 +30,7 @@ def test_the_power_up_sequence_has_the_datasheets_times(summary):
     assert_in_order(
         summary("tps65154", *LIT),
         "0.000 board supply 3.3 V; EN high; PWM high",
-        "10.000 chip VCC on; XAO high",
+        "10.000 chip XAO high; VCC on",
         "15.000 chip RST high",
         "25.000 chip AVDD starts",
         "30.000 chip VGL starts",
@@ -70,14 +70,20 @@ def test_dropped_strings_and_faults_are_told(summary):
 def test_long_runs_are_abridged_at_their_middle(summary):
     writes = [f"i2cset -y 3 0x74 0x15 {value}" for value in range(200)]
     text = summary("tps65154", *LIT, *writes, *["i2cget -y 3 0x74 0x15"] * 100, "i2cdetect -y 3")
-    assert_in_order(text, "write USER = 0x00", "more lines", "... 61 more", "found 0x28 0x74")
+    assert_in_order(text, "write USER = 0x00", "... 289 more", "... 61 more", "found 0x28 0x74")
     assert len(text.splitlines()) < 110
 
 
 def test_thousands_of_events_keep_their_last(summary):
     text = summary("tps65154", *["pin en high", "sleep 1ms", "pin en low", "sleep 1ms"] * 1500)
-    assert "2999.000 board EN low" in flat(text)
+    assert_in_order(text, "11.000 board EN low", "... 2,984 more", "2999.000 board EN low")
     assert len(text.splitlines()) < 40
+
+
+def test_a_fault_in_the_middle_of_a_long_run_is_not_left_out(summary):
+    busy = ["i2cset -y 3 0x74 0x15 1", "measure 1us"] * 100
+    text = summary("tps65154", *LIT, *busy, "rail vgl 0%", *busy)
+    assert_in_order(text, " more", "latched off by a fault: VGL", " more")
 
 
 def test_a_dump_keeps_its_rows(summary):

@@ -1,9 +1,11 @@
 import codecs
+from pathlib import Path
 
 import pytest
 
 from edgelit import Board
 from edgelit.bench.script import Session, load_script
+from edgelit.bench.script.statements import STATEMENTS
 
 ON = {
     "tps65154": "supply 3.3V\npin en high\npin pwm high\nsleep 60ms\n",
@@ -187,3 +189,9 @@ def test_a_capture_is_found_beside_the_script(play, tmp_path, arguments):
     board = play("tps60251", f"replay {arguments}", tmp_path / "test.bench").board
     assert board.level("en") == 1
     assert board.now == pytest.approx(0.002, abs=5e-6)
+
+
+def test_the_manuals_script_passes_and_every_statement_is_in_the_manual(play):
+    manual = (Path(__file__).parents[2] / "docs" / "scripts.md").read_text(encoding="utf-8")
+    assert outcomes(play("tps65154", manual.split("```")[1].removeprefix("sh"))) == [True, True]
+    assert [name for name in STATEMENTS if f"`{name}" not in manual] == []

@@ -1,19 +1,16 @@
 """Everything that happened in a run as one list in order of time, short enough to read."""
 
-from collections.abc import Callable, Iterator, Sequence
-from itertools import groupby
+from collections.abc import Iterator
+from itertools import groupby, islice
 from math import isclose
 from operator import attrgetter
-from typing import TypeVar
 
 from edgelit import Board
 from edgelit.bench import units
 from edgelit.bench.records import Frame, LedReading, Measurement, Transfer
 from edgelit.checks import describe_transfers
 
-from .chronicle import Event
-
-T = TypeVar("T")
+from .chronicle import Event, gap
 
 #: Events this close together share a line.
 _MOMENT_S = 5e-6
@@ -21,18 +18,11 @@ _MOMENT_S = 5e-6
 _ENDS_OF_RUN = (12, 4)
 _ENDS_OF_ALL = (70, 40)
 _FEWEST_FOLDED = 3
+_MOST_ALARMS_KEPT = 8
 _LONGEST_LINE = 700
 #: Staggered strings differ by this much, only because a measurement cuts their pulses.
 _ALIKE = 0.002
 _FIGURES = attrgetter("average_ma", "peak_ma", "duty", "frequency_hz")
-
-
-def abridged(items: Sequence[T], ends: tuple[int, int], gap: Callable[[Sequence[T]], T]) -> list[T]:
-    """Both ends, with one item made by `gap` in place of those between."""
-    head, tail = ends
-    if len(items) <= head + tail + _FEWEST_FOLDED:
-        return list(items)
-    return [*items[:head], gap(items[head:-tail]), *items[-tail:]]
 
 
 def account(board: Board, events: list[Event]) -> list[Event]:
@@ -41,12 +31,20 @@ def account(board: Board, events: list[Event]) -> list[Event]:
     ordered = sorted([*events, *traffic, *measurements], key=attrgetter("time_s"))
     lines: list[Event] = []
     for _, run in groupby(_joined(ordered), attrgetter("source")):
-        lines += abridged(list(run), _ENDS_OF_RUN, _gap)
-    return abridged(lines, _ENDS_OF_ALL, _gap)
+        lines += _abridged(list(run), *_ENDS_OF_RUN)
+    return list(_abridged(lines, *_ENDS_OF_ALL))
 
 
-def _gap(hidden: Sequence[Event]) -> Event:
-    return Event(hidden[0].time_s, "", f"... {len(hidden):,} more lines")
+def _abridged(events: list[Event], head: int, tail: int) -> Iterator[Event]:
+    """Both ends; and from between them the first alarms, which may be why the panel is dark."""
+    middle = range(head, len(events) - tail)
+    alarms = set(islice((at for at in middle if events[at].alarming), _MOST_ALARMS_KEPT))
+    for hidden, places in groupby(range(len(events)), lambda at: at in middle and at not in alarms):
+        stretch = [events[at] for at in places]
+        if hidden and len(stretch) >= _FEWEST_FOLDED:
+            yield gap(stretch[0], sum(event.hides or 1 for event in stretch))
+        else:
+            yield from stretch
 
 
 def _joined(events: list[Event]) -> Iterator[Event]:
@@ -57,6 +55,7 @@ def _joined(events: list[Event]) -> Iterator[Event]:
             held
             and event.source in ("board", "chip")
             and (event.source, event.alarming) == (held.source, held.alarming)
+            and not (event.hides or held.hides)
             and event.time_s - held.time_s <= _MOMENT_S
             and len(held.text) < _LONGEST_LINE
         ):

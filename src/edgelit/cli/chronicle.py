@@ -53,6 +53,12 @@ class Event(NamedTuple):
     source: str
     text: str
     alarming: bool = False
+    #: How many are left out in its place.
+    hides: int = 0
+
+
+def gap(first: Event, count: int) -> Event:
+    return Event(first.time_s, first.source, f"... {count:,} more", hides=count)
 
 
 class Chronicle(Observer):
@@ -69,8 +75,7 @@ class Chronicle(Observer):
     @property
     def events(self) -> list[Event]:
         lost = self._count - len(self._first) - len(self._last)
-        gap = [Event(self._first[-1].time_s, "", f"... {lost:,} more events")] if lost else []
-        return [*self._first, *gap, *self._last]
+        return [*self._first, *([gap(self._first[-1], lost)] if lost else []), *self._last]
 
     def add(self, cycle: int, source: str, text: str, alarming: bool = False) -> None:
         self._count += 1

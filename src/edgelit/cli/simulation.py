@@ -42,6 +42,8 @@ class Simulation:
 
     def load(self, path: str) -> Script:
         script = load_script(path, self.description.chip.name, clock_hz=self._timing.clock_hz)
+        if not script.statements:
+            terminal.tell(f"{path}: warning: the script has no statements")
         self.inputs += [path, *script.captures]
         self._script = script
         return script

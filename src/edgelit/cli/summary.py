@@ -10,12 +10,13 @@ from edgelit.bench.script import Session
 from edgelit.checks.describe import in_words
 from edgelit.engines.checking import CheckingEngine
 
-from .account import abridged, account, alike, milliamps
+from .account import account, alike, milliamps
 from .chronicle import Chronicle
 from .page import Cell, Page, styled
 from .terminal import harmless
 
-_ENDS_OF_LIST = (30, 10)
+#: Of a long list, so many rows are shown at its head and its tail.
+_HEAD, _TAIL = 30, 10
 _MOST_PRINTED = 1500
 _SOURCE_STYLES = {"board": "blue", "chip": "green", "i2c": "cyan", "frame": "cyan"}
 _ALARM = "bold red"
@@ -51,10 +52,11 @@ def _counted(count: int, noun: str) -> str:
 
 
 def _shortened(rows: Sequence[Sequence[Cell]]) -> list[Sequence[Cell]]:
-    def gap(hidden: Sequence[Sequence[Cell]]) -> Sequence[Cell]:
-        return ("", f"... {len(hidden):,} more", *[""] * (len(hidden[0]) - 2))
-
-    return abridged(rows, _ENDS_OF_LIST, gap)
+    hidden = len(rows) - _HEAD - _TAIL
+    if hidden <= 1:
+        return list(rows)
+    gap = ("", f"... {hidden:,} more", *[""] * (len(rows[0]) - 2))
+    return [*rows[:_HEAD], gap, *rows[-_TAIL:]]
 
 
 def _what_happened(page: Page, board: Board, chronicle: Chronicle) -> None:
@@ -63,7 +65,7 @@ def _what_happened(page: Page, board: Board, chronicle: Chronicle) -> None:
     rows = (
         (
             _milliseconds(event.time_s),
-            styled(event.source, _SOURCE_STYLES.get(event.source, "dim")),
+            styled("" if event.hides else event.source, _SOURCE_STYLES.get(event.source, "dim")),
             styled(event.text, _ALARM if event.alarming else ""),
         )
         for event in events
