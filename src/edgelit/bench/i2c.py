@@ -16,6 +16,7 @@ FREQUENCY_RANGE = (100.0, 3.4e6)
 _IDLE = 20 * US
 _SCL, _SDA = "scl_i", "sda_i"
 _CLOCKS_A_BYTE = 9
+_LONGEST_BLOCK = 32
 # Nine bits with SDA released: the ninth is the acknowledge.
 _RELEASED = 0x1FF
 
@@ -38,6 +39,8 @@ class I2CWrite:
 class I2CRead:
     address: int
     count: int
+    #: As in SMBus: the first byte says how many more than `count` there are, up to 32.
+    block: bool = False
 
     def __post_init__(self) -> None:
         _check_address(self.address)
@@ -134,7 +137,7 @@ class I2CController:
                 self._stop()
                 raise Nack(message.address, at_address=True)
             if isinstance(message, I2CRead):
-                replies.append(self._read(message.count))
+                replies.append(self._read(message.count, block=message.block))
                 continue
             for byte in message.data:
                 if not self._write(byte):
@@ -158,12 +161,14 @@ class I2CController:
         self._shift([], self._timeline.cycle, 1, byte << 1 | 1)
         return bool(self._timeline.outputs["sda_oe"])
 
-    def _read(self, count: int) -> bytes:
+    def _read(self, count: int, *, block: bool) -> bytes:
         timeline, period = self._timeline, self._period
         data = bytearray()
-        for left in reversed(range(count)):
+        while len(data) < count:
+            is_length = block and not data
+            more = is_length or len(data) < count - 1
             base, level = timeline.cycle, 1 - timeline.outputs["sda_oe"]
-            seen = self._shift([], base, timeline.inputs[_SDA], _RELEASED - (left > 0))
+            seen = self._shift([], base, timeline.inputs[_SDA], _RELEASED - more)
             byte = 0xFF * level
             for cycle, port, pulled in seen:
                 if port == "sda_oe":
@@ -171,6 +176,9 @@ class I2CController:
                     later = 0xFF >> (cycle - base - 1) // period
                     byte = byte & ~later if pulled else byte | later
             data.append(byte)
+            if is_length:
+                # It was acknowledged, so even a bad length must be followed by a byte.
+                count += byte if 0 < byte <= _LONGEST_BLOCK else 1
         if not count:
             # The chip has begun a byte all the same, and a 0 in it would hide the STOP.
             self._clock_until_released()
