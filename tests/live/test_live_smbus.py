@@ -11,7 +11,7 @@ import smbus2
 from smbus2 import i2c_msg
 
 from edgelit.live import SMBus
-from edgelit.live.i2c_dev import packet_error_code
+from edgelit.live.i2c_dev import I2C_SLAVE, I2C_TIMEOUT, Adapter, Device, packet_error_code
 
 CHIP = 0x74
 
@@ -78,7 +78,7 @@ def test_errors_are_those_of_linux(bus):
     assert error_of(bus.read_byte, 0x75) == errno.ENXIO
     assert error_of(bus.read_byte, 0xE8) == errno.EINVAL
     assert error_of(bus.i2c_rdwr) == errno.EINVAL
-    assert error_of(bus.i2c_rdwr, i2c_msg.read(CHIP, 0)) == errno.EOPNOTSUPP
+    assert error_of(bus.i2c_rdwr, i2c_msg.read(CHIP, 8193)) == errno.EINVAL
     with pytest.raises(ValueError, match="32 bytes"):
         bus.write_i2c_block_data(CHIP, 0, [0] * 33)
     bus.close()
@@ -90,6 +90,18 @@ def test_a_block_count_out_of_range_is_a_protocol_error_and_frees_the_bus(bus, c
     bus.write_byte_data(CHIP, 0x15, count)
     assert error_of(bus.read_block_data, CHIP, 0x15) == errno.EPROTO
     assert bus.read_byte_data(CHIP, 3) == 0x0F
+
+
+@pytest.mark.parametrize(("hundredths", "times_out"), [(4, True), (6, False)])
+def test_the_timeout_is_held_against_a_stretch_of_50_ms(edgelit_board, hundredths, times_out):
+    device = Device(Adapter(edgelit_board("tps61177a"), real_time=False))
+    device.configure(I2C_SLAVE, 0x2C)
+    device.configure(I2C_TIMEOUT, hundredths)
+    device.write(b"\xff\x80")
+    if times_out:
+        assert error_of(device.write, b"\xa1") == errno.ETIMEDOUT
+    device.write(b"\xa1")
+    assert device.read(1) == b"\x05"
 
 
 def test_the_packet_error_code_has_the_check_value_of_crc8_smbus():

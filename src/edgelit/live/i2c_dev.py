@@ -8,7 +8,7 @@ import time
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .. import Board, I2CRead, I2CWrite, Nack
+from .. import Board, BusTimeout, I2CRead, I2CWrite, Nack
 from ..errors import InputError
 
 # From linux/i2c-dev.h and linux/i2c.h.
@@ -26,6 +26,9 @@ MAX_MESSAGES = 42
 FUNCTIONS = 0x0FFF8009
 
 _INT_MAX = 2**31 - 1
+_TIMEOUT_UNITS_A_SECOND = 100
+#: Far longer than any chip stretches the clock.
+_LONGEST_TIMEOUT_S = 60
 
 
 class BusError(OSError):
@@ -63,6 +66,9 @@ class Adapter:
         self._idle_since = time.monotonic()
         self._lock = threading.Lock()
 
+    def set_timeout(self, seconds: float) -> None:
+        self._board.i2c.timeout = min(seconds, _LONGEST_TIMEOUT_S)
+
     def catch_up(self) -> None:
         # The time spent simulating is left out, or a slow engine would fall ever further behind.
         if self._real_time:
@@ -80,6 +86,8 @@ class Adapter:
                 replies = iter(self._board.i2c.transfer(steps))
             except Nack as nack:
                 raise failure(errno.ENXIO if nack.at_address else errno.EIO) from None
+            except BusTimeout:
+                raise failure(errno.ETIMEDOUT) from None
             finally:
                 self._idle_since = time.monotonic()
         results = [bytes(next(replies)) if flags & M_RD else b"" for _, flags, _ in messages]
@@ -106,9 +114,6 @@ def _step(message: Message) -> I2CRead | I2CWrite:
         return I2CRead(address, data[0], block=True)
     if not flags & M_RD:
         return I2CWrite(address, data)
-    if not data:
-        # As on many adapters: the target would be left driving its first bit, and block the STOP.
-        raise failure(errno.EOPNOTSUPP)
     return I2CRead(address, len(data))
 
 
@@ -143,9 +148,11 @@ class Device:
         elif request == I2C_PEC:
             self._pec = bool(value)
         elif request in (I2C_RETRIES, I2C_TIMEOUT):
-            # There is no other controller to lose the bus to, and every stretch is waited out.
-            if value > _INT_MAX:
+            if not 0 <= value <= _INT_MAX:
                 raise failure(errno.EINVAL)
+            # Retries are for a bus lost to another controller, and there is none.
+            if request == I2C_TIMEOUT:
+                self.adapter.set_timeout(value / _TIMEOUT_UNITS_A_SECOND)
         else:
             raise failure(errno.ENOTTY)
 
