@@ -1,7 +1,7 @@
 """Amaranth to Verilog."""
 
 from amaranth.back import verilog
-from amaranth.hdl import ClockDomain, Module
+from amaranth.hdl import ClockDomain, Module, Signal
 from amaranth.hdl._ir import PortDirection
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In
@@ -9,8 +9,10 @@ from amaranth.lib.wiring import In
 __all__ = ["to_verilog"]
 
 
-def to_verilog(component: wiring.Component, name: str) -> str:
-    """A module of this name with the component's ports and `clk`, and no paths in it.
+def with_clock(
+    component: wiring.Component,
+) -> tuple[Module, dict[str, tuple[Signal, PortDirection]]]:
+    """A top module around the component, and its ports: the component's and `clk`.
 
     There is no reset port: flip-flops have initial values, and each design has its own enable.
     """
@@ -21,4 +23,10 @@ def to_verilog(component: wiring.Component, name: str) -> str:
     for port, member in component.signature.members.items():
         direction = PortDirection.Input if member.flow == In else PortDirection.Output
         ports[port] = (getattr(component, port), direction)
+    return top, ports
+
+
+def to_verilog(component: wiring.Component, name: str) -> str:
+    """A module of this name with the component's ports and `clk`, and no reset."""
+    top, ports = with_clock(component)
     return verilog.convert(top, name=name, ports=ports, emit_src=False, strip_internal_attrs=True)

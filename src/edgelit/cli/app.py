@@ -38,24 +38,29 @@ def _edgelit(version: Version = False) -> None:
     """Cycle-accurate models of the TPS65154, TPS61177A, TPS61162D and TPS60251."""
 
 
+def _status_of(work: Callable[[], int | None]) -> int:
+    try:
+        return work() or 0
+    except EdgelitError as error:
+        terminal.tell(str(error))
+        return error.exit_status
+    except KeyboardInterrupt:
+        terminal.tell("edgelit: interrupted")
+        return 128 + signal.SIGINT
+    except BrokenPipeError:
+        # The reader has seen enough, as `head` does. A shell expects silence.
+        return 128 + signal.SIGPIPE
+    except OSError as error:
+        terminal.tell(f"{error.filename or 'edgelit'}: {error.strerror or error}")
+        return InputError.exit_status
+
+
 def _ending_cleanly(command: Callable[..., int | None]) -> Callable[..., NoReturn]:
+    """Inside Typer, which would otherwise end a run after Ctrl-C or a closed pipe its own way."""
+
     @wraps(command)
     def wrapper(**arguments: Any) -> NoReturn:
-        try:
-            status = command(**arguments) or 0
-        except EdgelitError as error:
-            terminal.tell(str(error))
-            status = error.exit_status
-        except KeyboardInterrupt:
-            terminal.tell("edgelit: interrupted")
-            status = 128 + signal.SIGINT
-        except BrokenPipeError:
-            # The reader has seen enough, as `head` does. A shell expects silence.
-            status = 128 + signal.SIGPIPE
-        except OSError as error:
-            terminal.tell(f"{error.filename or 'edgelit'}: {error.strerror or error}")
-            status = InputError.exit_status
-        raise typer.Exit(status)
+        raise typer.Exit(_status_of(lambda: command(**arguments)))
 
     return wrapper
 
@@ -73,7 +78,7 @@ def main() -> None:
     terminal.accept_any_encoding()
     signal.signal(signal.SIGTERM, _terminate)
     try:
-        app(prog_name="edgelit")
+        sys.exit(_status_of(lambda: app(prog_name="edgelit")))
     finally:
         _drop_unwritable_output()
 

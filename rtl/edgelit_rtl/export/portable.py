@@ -1,0 +1,97 @@
+"""Verilog that other people's linters and simulators take without a waiver.
+
+It is the logic that `to_verilog` gives, spelt differently. A test proves the two equivalent.
+"""
+
+import re
+
+from amaranth._toolchain.yosys import find_yosys
+from amaranth.back import rtlil
+from amaranth.lib import wiring
+
+from ..verilog import with_clock
+
+_CELL = re.compile(r"^  cell \$(\w+) \S+\n(?:    .*\n)*  end$", re.MULTILINE)
+_ARITHMETIC = {"add", "sub", "mul", "neg", "and", "or", "xor", "not"}
+_COMPARISONS = {"eq", "ne", "lt", "le", "gt", "ge"}
+_INTERNAL = " ".join(
+    f"-remove {attribute}"
+    for attribute in ("generator", "top", "src", "amaranth.hierarchy", "amaranth.decoding")
+)
+
+
+def to_portable_verilog(component: wiring.Component, name: str) -> str:
+    top, ports = with_clock(component)
+    design = rtlil.convert(top, name=name, ports=ports, emit_src=False)
+    script = [
+        f"read_rtlil <<rtlil\n{_CELL.sub(_match_widths, design)}\nrtlil",
+        # Optimising would trim the operands again.
+        "proc -nomux -norom -noopt",
+        "memory_collect",
+        f"attrmap {_INTERNAL}",
+        f"attrmap -modattr {_INTERNAL}",
+        "write_verilog -norename",
+    ]
+    yosys = find_yosys(lambda version: version >= (0, 40))
+    # Yosys always warns that some processes have no Verilog form. Amaranth makes none of those.
+    text = yosys.run(["-q", "-"], "\n".join(script), ignore_warnings=True)
+    # The banner before the first module has the paths of the machine that built Yosys.
+    text = text[text.index("\nmodule ") + 1 :]
+    return _complete_cases(_start_at_time_zero(_drop_empty_wires(text)))
+
+
+def _match_widths(cell: re.Match[str]) -> str:
+    """Extend a cell's operands in so many words, where Verilog would do it silently."""
+    kind, text = cell[1], cell[0]
+    numbers = {
+        key: int(value) for key, value in re.findall(r"parameter \\(\w+) (\d+)$", text, re.M)
+    }
+    operands = [port for port in "AB" if f"{port}_WIDTH" in numbers]
+    if kind.startswith("reduce_"):
+        width = 1
+    elif kind in _COMPARISONS:
+        width = max(numbers["A_WIDTH"], numbers["B_WIDTH"], 1)
+    elif kind in _ARITHMETIC:
+        width = numbers["Y_WIDTH"]
+    elif kind in ("shl", "shr", "sshr"):
+        width, operands = numbers["Y_WIDTH"], ["A"]
+    else:
+        return text
+    # Verilog has no operand without bits. Yosys would write a 0, but all of no bits are 1.
+    neutral = "1'1 " if kind == "reduce_and" else "1'0 "
+    for port in operands:
+        given = numbers[f"{port}_WIDTH"]
+        if given < width:
+            head = f"    connect \\{port} "
+            bits = text.partition(head)[2].partition("\n")[0]
+            fill = f"{bits} [{given - 1}] " if numbers[f"{port}_SIGNED"] and given else neutral
+            text = text.replace(head + bits, f"{head}{{ {fill * (width - given)}{bits} }}")
+            text = text.replace(f"\\{port}_WIDTH {given}\n", f"\\{port}_WIDTH {width}\n")
+    return text
+
+
+def _drop_empty_wires(text: str) -> str:
+    """A signal of no bits is connected to nothing, and would be declared as two."""
+    return re.sub(r"^ *wire \[-1:0\] .*\n", "", text, flags=re.MULTILINE)
+
+
+def _start_at_time_zero(text: str) -> str:
+    """Make every `always @*` run once at time zero, so that no output starts as X.
+
+    Yosys has them watch a variable's initial value, which is an event in Verilog but not in
+    SystemVerilog. A wire's first value is one in both.
+    """
+    trigger = r"\\\$auto\$verilog_backend\S+ "
+    text = re.sub(rf"reg {trigger} = 0;", "wire time_zero = 1'h0;", text)
+    return re.sub(trigger, "time_zero", text)
+
+
+def _complete_cases(text: str) -> str:
+    """Every block assigns its defaults first, so the cases left out are meant to do nothing."""
+
+    def complete(end: re.Match[str]) -> str:
+        indent = end[1]
+        cases = text[text.rindex(f"\n{indent}casez", 0, end.start()) : end.start()]
+        return end[0] if f"\n{indent}  default:" in cases else f"{indent}  default: ;\n{end[0]}"
+
+    return re.sub(r"^( *)endcase$", complete, text, flags=re.MULTILINE)

@@ -1,0 +1,166 @@
+"""What stands in for each chip's analog side: a healthy board, and the faults that it can have."""
+
+from collections.abc import Mapping
+from types import SimpleNamespace
+from typing import ClassVar
+
+from amaranth.hdl import Cat, Const, Module, Mux, Value
+
+from ..chips.shell import Shell
+from ..cores.lookup import lookup
+from ..spec import tps60251, tps61177a
+from ..spec.timing import FULL_DUTY
+
+_OPEN = {"open": "String 1 is open"}
+_HOT = {"hot": "Over-temperature"}
+_GROUNDED = {"grounded": "String 2 is grounded"}
+#: The step of its soft start at which AVDD, at the factory's 8 V, passes a UVLO2 of 5 V.
+_AVDD_OK_RAMP = 79
+
+
+class Analog:
+    """`faults` has an attribute for each name in `FAULTS`, which is 1 while that fault is there."""
+
+    #: In the order in which they get a board's buttons.
+    FAULTS: ClassVar[Mapping[str, str]]
+    #: Outputs that are worth a pin, though the real chip has none for them.
+    PROBES: ClassVar[tuple[str, ...]] = ("boost_en",)
+
+    def __init__(self, chip: Shell, powered: Value, faults: SimpleNamespace) -> None:
+        self.chip = chip
+        self.powered = powered
+        self.faults = faults
+
+    def comparators(self) -> dict[str, Value]:
+        """Every input of the chip that is not a pin."""
+        raise NotImplementedError
+
+    def currents(self, m: Module) -> list[Value]:
+        """For each sink, the current that it is set to, in 1024ths of the chip's full scale."""
+        raise NotImplementedError
+
+    def dark(self) -> Value:
+        """The strings that cannot conduct."""
+        return Cat(self.faults.open, self.faults.grounded)
+
+    def _boost_chases(self, strings: Value) -> Value:
+        """The boost runs up to its limit for as long as it tries to feed one of these."""
+        return self.chip.boost_en & (self.chip.live & strings).any()
+
+
+class TPS65154(Analog):
+    FAULTS: ClassVar = {
+        **_OPEN,
+        **_HOT,
+        "avdd_low": "AVDD is below 70 %",
+        **_GROUNDED,
+        "sag": "VIN is below VDET, and too low to save",
+    }
+
+    def comparators(self) -> dict[str, Value]:
+        healthy = self.powered & ~self.faults.sag
+        return {
+            "vin_ok": self.powered,
+            "vin_det": healthy,
+            "vin_save": healthy,
+            "vcc_good": self.chip.vcc_en,
+            "avdd_ok": self.chip.avdd_ramp >= _AVDD_OK_RAMP,
+            "rail_low": Cat(0, self.faults.avdd_low),
+            "rail_short": Const(0),
+            "hot": self.faults.hot,
+            "ovp": self._boost_chases(self.faults.open),
+            "no_current": self.dark(),
+        }
+
+    def currents(self, m: Module) -> list[Value]:
+        return [Const(FULL_DUTY)] * len(self.chip.live)
+
+
+class TPS61177A(Analog):
+    FAULTS: ClassVar = {
+        **_OPEN,
+        **_HOT,
+        "overcurrent": "The switch is in current limit",
+        **_GROUNDED,
+        "sag": "VINB is below the programmed UVLO",
+    }
+
+    def comparators(self) -> dict[str, Value]:
+        return {
+            "vin_ok": self.powered,
+            "vin_up": self.powered & ~self.faults.sag,
+            "hot": self.faults.hot,
+            "ovp": self._boost_chases(self.faults.open),
+            "overcurrent": self.faults.overcurrent,
+            "no_current": self.dark(),
+            "grounded": Cat(0, self.faults.grounded),
+        }
+
+    def currents(self, m: Module) -> list[Value]:
+        """Full scale is 32 mA, which makes the division a shift."""
+        table = [int(ma or 0) for ma in tps61177a.SPEC.register("CS").fields[0].values]
+        milliamps = lookup(m, table, self.chip.cs_code, name="milliamps")
+        return [self.chip.level * milliamps >> 5] * tps61177a.STRINGS
+
+
+class TPS61162D(Analog):
+    FAULTS: ClassVar = {**_OPEN, **_HOT, "shorted": "String 2 has shorted LEDs", **_GROUNDED}
+
+    def comparators(self) -> dict[str, Value]:
+        return {
+            "vin_ok": self.powered,
+            "hot": self.faults.hot,
+            "sw_ovp": self._boost_chases(self.dark()),
+            "ifb_ovp": Cat(0, self.faults.shorted),
+            "no_current": self.dark(),
+            "grounded": Cat(0, self.faults.grounded),
+        }
+
+    def currents(self, m: Module) -> list[Value]:
+        level = self.chip.level
+        # level × 1024 / 511, to the nearest step.
+        from_code = 2 * level + level[8] + level[7]
+        return [Mux(self.chip.easyscale, from_code, level)] * len(self.chip.live)
+
+
+class TPS60251(Analog):
+    FAULTS: ClassVar = {
+        "open": "DM1 is open",
+        "low_battery": "VIN is too low for 1×",
+        "sag": "VIN is below UVLO1",
+    }
+    PROBES = ("pump_en", "pump_boost")
+
+    def comparators(self) -> dict[str, Value]:
+        low = self.faults.low_battery | self.faults.sag
+        chasing = self.faults.open & self.chip.dm1
+        return {
+            "vin_ok": self.powered,
+            "vin_up": self.powered & ~self.faults.sag,
+            "headroom_low": low | chasing,
+            "vin_high": ~low,
+            "open_lamp": self.dark(),
+        }
+
+    def dark(self) -> Value:
+        return self.faults.open
+
+    def currents(self, m: Module) -> list[Value]:
+        """Full scale is 25.6 mA, so that 0.1 mA is four steps; for DM5 as aux it is 80 mA."""
+        chip = self.chip
+        steps = [round(ma * FULL_DUTY / 25.6) for ma in tps60251.STEP_MA]
+        aux_steps = [round(ma * FULL_DUTY / max(tps60251.AUX_MA)) for ma in tps60251.AUX_MA]
+        code = chip.aux_code[tps60251.AUX.field("IAUX").lsb :]
+        dm5 = Mux(
+            chip.enable_code[:2] == tps60251.DM5_AUX,
+            lookup(m, aux_steps, code[:2], name="aux_current"),
+            lookup(m, steps, code, name="dm5_current"),
+        )
+        main = lookup(m, steps, chip.main_code, name="main_current")
+        sub = lookup(m, steps, chip.sub_code, name="sub_current")
+        return [main, main, main, main, dm5, sub, sub]
+
+
+ANALOG: dict[str, type[Analog]] = {
+    kind.__name__.lower(): kind for kind in (TPS65154, TPS61177A, TPS61162D, TPS60251)
+}

@@ -1,0 +1,56 @@
+"""Which of a chip's signals get a pin, and where on a board."""
+
+import enum
+from typing import NamedTuple
+
+from ..spec import ChipSpec
+from .analog import ANALOG
+from .boards import FpgaBoard, HeaderPin
+
+#: Pulling this pin low cuts the emulated power, as the button does.
+POWER_PIN = "power"
+_INPUTS = ("scl", "sda", "en", "pwm", "wp", "flk")
+_OPEN_DRAIN_OUTPUTS = ("rst_n", "xao_n")
+
+
+class Drive(enum.Enum):
+    INPUT = "input, weak pull-up"
+    OPEN_DRAIN = "open drain, weak pull-up"
+    OUTPUT = "output"
+
+
+class Pin(NamedTuple):
+    name: str
+    drive: Drive
+    #: The chip's input that it feeds, if any.
+    port: str | None
+    at: HeaderPin
+
+
+def pin_out(chip: ChipSpec, board: FpgaBoard) -> list[Pin]:
+    inputs = {port.name.removesuffix("_i"): port.name for port in chip.inputs}
+    outputs = {port.name for port in chip.outputs}
+    signals: list[tuple[str, Drive, str | None]] = [
+        *(
+            (name, Drive.OPEN_DRAIN if f"{name}_oe" in outputs else Drive.INPUT, inputs[name])
+            for name in _INPUTS
+            if name in inputs
+        ),
+        *((name, Drive.OPEN_DRAIN, None) for name in _OPEN_DRAIN_OUTPUTS if name in outputs),
+        *((led.name, Drive.OUTPUT, None) for led in chip.leds),
+        *((name, Drive.OUTPUT, None) for name in ANALOG[chip.name].PROBES),
+        (POWER_PIN, Drive.INPUT, None),
+    ]
+    if len(signals) > len(board.header):
+        raise ValueError(f"the {chip.name.upper()} needs {len(signals)} pins of the header")
+    return [Pin(*signal, at) for signal, at in zip(signals, board.header, strict=False)]
+
+
+def led_uses(chip: ChipSpec, board: FpgaBoard) -> dict[int, str]:
+    """What each LED shows, by its number: the strings, and then the power if one is left."""
+    return dict(zip(board.leds, [*(led.name for led in chip.leds), POWER_PIN], strict=False))
+
+
+def button_uses(chip: ChipSpec, board: FpgaBoard) -> dict[int, str]:
+    """What each button does while it is held, by its number: cut the power, or cause a fault."""
+    return dict(zip(board.buttons, [POWER_PIN, *ANALOG[chip.name].FAULTS], strict=False))

@@ -1,0 +1,213 @@
+"""Exported Verilog, as other people's tools see it."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+from edgelit.cli.app import app
+from edgelit.engines.tools import find_tool, find_verilator
+from edgelit_rtl.export import DESIGNS, export
+from edgelit_rtl.spec import Timing
+from edgelit_rtl.verilog import to_verilog
+
+ROOT = Path(__file__).parents[2]
+NAMES = ["tps65154", "tps61177a", "tps61162d", "tps60251"]
+NAMES += ["i2c_target", "easyscale_decoder", "duty_decoder", "phase_shift"]
+
+
+def edgelit_export(*arguments):
+    return CliRunner().invoke(app, ["export", *map(str, arguments)])
+
+
+@cache
+def verilog(*arguments):
+    result = edgelit_export(*arguments, "-o", "-")
+    assert result.exit_code == 0, result.output
+    return result.stdout
+
+
+def described_ports(text):
+    """(direction, range, name), from the opening comment."""
+    return re.findall(r"^//   (input|output) +(\[\d+:0\] |) *(\w+)  +\S", text, re.MULTILINE)
+
+
+def lint(folder, text):
+    (folder / "design.v").write_text(text)
+    return find_verilator().run("--lint-only", "--quiet", "design.v", cwd=folder)
+
+
+def simulate(folder, text, name, body, generation="-g2012"):
+    """What `body` displays, with every port under its own name and the inputs at 0."""
+    ports = described_ports(text)
+    nets = [f"reg {w}{n} = 0;" if way == "input" else f"wire {w}{n};" for way, w, n in ports]
+    connections = ", ".join(f".{port}({port})" for _, _, port in ports)
+    bench = ["module bench;", *nets, f"{name} dut({connections});", body, "endmodule", text]
+    (folder / "bench.v").write_text("\n".join(bench))
+    assert find_tool("iverilog").run(generation, "-o", "bench", "bench.v", cwd=folder) == ""
+    return find_tool("vvp").run("-n", "bench", cwd=folder).strip()
+
+
+def as_a_user(command, folder):
+    """With this environment's commands on PATH, as they are once it is activated."""
+    verilator = find_verilator()
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    environment = {**os.environ, **verilator.environment}
+    environment["PATH"] = f"{verilator.path.parent}{os.pathsep}{path}"
+    for kind in ("CACHE", "CONFIG", "DATA"):
+        environment[f"XDG_{kind}_HOME"] = str(folder / kind.lower())
+    run = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+    assert run.returncode == 0, run.stdout + run.stderr
+    return run.stdout
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_opening_comment_describes_every_port(name):
+    text = verilog(name)
+    top = re.search(rf"^module {name}\(.*?^endmodule", text, re.MULTILINE | re.DOTALL)[0]
+    declared = re.findall(r"^  (input|output) (\[\d+:0\] |)(\w+);", top, re.MULTILINE)
+    assert text.startswith(f"// {name}: ")
+    assert ("input", "", "clk") in declared
+    assert sorted(described_ports(text)) == sorted(declared)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_there_are_no_paths_and_nothing_but_ascii(name):
+    assert verilog(name).isascii()
+    assert not re.search(r"/\w+/|\.py\b|\.cc\b", verilog(name))
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_verilator_finds_nothing_with_no_waiver(name, tmp_path):
+    assert "lint_off" not in verilog(name)
+    assert lint(tmp_path, verilog(name)) == ""
+
+
+@pytest.mark.needs("iverilog")
+@pytest.mark.parametrize("generation", ["-g2005", "-g2012"])
+@pytest.mark.parametrize("name", NAMES)
+def test_no_output_is_ever_x(name, generation, tmp_path):
+    text = verilog(name)
+    outputs = ", ".join(port for way, _, port in described_ports(text) if way == "output")
+    body = 'initial repeat (12) begin $strobe("%b", all); #1 clk = !clk; end'
+    body = f"wire [511:0] all = {{{outputs}}}; {body}"
+    shown = simulate(tmp_path, text, name, body, generation).split()
+    assert len(shown) == 12
+    assert set("".join(shown)) <= {"0", "1"}
+
+
+def test_another_process_in_another_folder_writes_the_same_bytes(tmp_path):
+    command = [sys.executable, "-m", "edgelit", "export", "TPS61177A", "-o", "chip.v"]
+    subprocess.run(command, cwd=tmp_path, env={**os.environ, "PYTHONHASHSEED": "7"}, check=True)
+    assert (tmp_path / "chip.v").read_text() == verilog("tps61177a")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "lines"),
+    [
+        (
+            "i2c_target --clock 48MHz --set addresses=0x28,74h,8",
+            ["addresses = 0x28, 0x74, 0x08", r"\[2:0\] +selected", "clk +48 MHz"],
+        ),
+        ("i2c-target --clock 12MHz --set address=0x50", ["addresses = 0x50"]),
+        ("easyscale_decoder --clock 50MHz --set address=0x72", ["address = 0x72"]),
+        ("duty_decoder --set coarser-above-hz=5kHz,10000 --set init=1", ["= 5000, 10000"]),
+        ("phase_shift --set count=1 --set frequencies=200Hz", ["input +live", "input +select"]),
+        ("phase_shift --set count=16 --set frequencies=1k,2k,3k", [r"\[15:0\] +on"]),
+        ("tps60251 --clock 12.288MHz --set address=0x76", ["address = 0x76", "12.288 MHz"]),
+    ],
+)
+def test_parameters_are_built_in_and_stated(arguments, lines, tmp_path):
+    text = verilog(*arguments.split())
+    assert [line for line in lines if not re.search(line, text)] == []
+    assert lint(tmp_path, text) == ""
+
+
+@pytest.mark.needs("iverilog")
+def test_two_exports_of_one_core_can_share_a_design(tmp_path):
+    second = verilog("i2c_target", "--set", "address=0x28", "--module", "vcom_target")
+    (tmp_path / "both.v").write_text(verilog("i2c_target") + second)
+    tops = ("-s", "i2c_target", "-s", "vcom_target")
+    assert find_tool("iverilog").run(*tops, "both.v", cwd=tmp_path) == ""
+
+
+@pytest.mark.needs("iverilog")
+def test_an_asynchronous_input_passes_two_flip_flops(tmp_path):
+    body = """initial begin : count integer edges;
+        enable = 1; pwm = 1;
+        for (edges = 0; idle !== 0; edges = edges + 1) begin #1 clk = 1; #1 clk = 0; end
+        $display("%0d", edges);
+    end"""
+    # The core itself takes one edge to leave `idle`.
+    assert simulate(tmp_path, verilog("duty_decoder"), "duty_decoder", body) == "3"
+
+
+@pytest.mark.filterwarnings("ignore::amaranth.hdl.UnusedElaboratable")
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("uart", "chip or core"),
+        ("i2c_target --set speed=1", "addresses"),
+        ("i2c_target --set address=0xe8", "7-bit"),
+        ("i2c_target --set addresses=8,8", "different"),
+        ("i2c_target --set address=8 --set addresses=9", "twice"),
+        ("i2c_target --set address=", "NAME=VALUE"),
+        ("i2c_target --eeprom x.json", "no EEPROM"),
+        ("i2c_target --module a;b", "--module"),
+        ("phase_shift --set count=17", "1 to 16"),
+        ("phase_shift --set frequencies=1MHz", "1/512"),
+        ("phase_shift --set frequencies=5ms", "frequency"),
+        ("duty_decoder --set init=2", "0 or 1"),
+    ],
+)
+def test_bad_parameters_are_refused_and_nothing_is_written(arguments, message, tmp_path):
+    result = edgelit_export(*arguments.split(), "-o", tmp_path / "out.v")
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert message in result.stderr
+    assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.fpga
+@pytest.mark.parametrize("name", NAMES)
+def test_the_export_is_equivalent_to_what_the_benches_simulate(name, tmp_path):
+    from edgelit.fpga import toolchain
+
+    design, timing = DESIGNS[name], Timing(12_000_000, 125)
+    simulated = to_verilog(design.build(timing=timing, **design.parameters), "gold")
+    (tmp_path / "both.v").write_text(simulated + export(name, timing=timing, module="gate"))
+    script = (
+        "read_verilog both.v; proc; flatten; memory; opt_clean; equiv_make gold gate equiv; "
+        "hierarchy -top equiv; equiv_simple -short; equiv_induct -seq 1; "
+        "tee -o verdict equiv_status"
+    )
+    toolchain.run("yosys", "-q", "-p", script, folder=tmp_path)
+    assert "Equivalence successfully proven" in (tmp_path / "verdict").read_text()
+
+
+@pytest.mark.needs("iverilog", "make")
+def test_the_example_bench_passes_with_its_own_makefile(tmp_path):
+    ignored = shutil.ignore_patterns("sim_build", "results.xml", "tps60251.v")
+    folder = shutil.copytree(ROOT / "examples" / "cocotb", tmp_path / "mine", ignore=ignored)
+    assert "TESTS=2 PASS=2 FAIL=0" in as_a_user(["make"], folder)
+
+
+@pytest.mark.needs("make", "perl")
+def test_a_fusesoc_core_gets_what_it_asks_the_generator_for(tmp_path):
+    (tmp_path / "library").mkdir()
+    (tmp_path / "library" / "rtl").mkdir()
+    for name in ("edgelit.core", "rtl/fusesoc_generator.py"):
+        shutil.copy(ROOT / name, tmp_path / "library" / name)
+    manual = (ROOT / "docs" / "cores.md").read_text()
+    (tmp_path / "panel.core").write_text(re.search(r"```yaml\n(.*?)```", manual, re.DOTALL)[1])
+    for core, top in (("panel", "panel_target"), ("edgelit", "tps65154")):
+        as_a_user(["fusesoc", "--cores-root", ".", "run", "--target", "lint", core], tmp_path)
+        assert list((tmp_path / "build").rglob(f"{top}.v"))
+    text = next((tmp_path / "build").rglob("panel_target.v")).read_text()
+    assert "addresses = 0x28, 0x74" in text
+    assert "48 MHz" in text
