@@ -91,8 +91,8 @@ class CycleClock:
 
     async def until(self, cycle: int, phase: float = 0.5) -> None:
         """Wait until `phase` of `cycle` has gone by, unless it already has."""
-        if self._origin is None:
-            raise RuntimeError("the clock has been neither started nor followed")
+        await self.follow()
+        assert self._origin is not None
         moment = self._origin + cycle * self._period + max(2, int(phase * self._period))
         steps = (moment & ~1) - now()
         if steps > 0:

@@ -1,5 +1,6 @@
 """A driver and a monitor for the TPS61162D's one-wire protocol."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +11,7 @@ from cocotb_bus.monitors import BusMonitor
 
 from edgelit.bench.records import Frame
 from edgelit_rtl.spec import easyscale as spec
+from edgelit_rtl.spec.tps61162d import EN_SHUTDOWN_FLOOR
 
 from .clock import now_ns, sleep
 from .line import OpenDrain
@@ -128,14 +130,14 @@ class EasyScaleMonitor(BusMonitor):
         self.t_val_ackn = t_val_ackn
         #: When the line rose from shutdown, if no frame has begun since.
         self._woke: float | None = None
+        self._fell = -math.inf
 
     async def _monitor_recv(self) -> None:
         line = self.bus.line
         while True:
             if line.value != 1:
-                low_since = now_ns()
                 await RisingEdge(line)
-                if not low_since or now_ns() - low_since > spec.T_ACKN_MAX:
+                if now_ns() - self._fell >= EN_SHUTDOWN_FLOOR:
                     self._woke = now_ns()
             await FallingEdge(line)
             began = now_ns()
@@ -153,11 +155,11 @@ class EasyScaleMonitor(BusMonitor):
         bits: list[int | None] = []
         woke, self._woke = self._woke, None
         while len(bits) < spec.FRAME_BITS or None in bits:
-            began = now_ns()
+            self._fell = now_ns()
             low = await self._phase(RisingEdge(self.bus.line))
             if low is None:
                 break
-            if woke is not None and not bits and self._is_detection(began - woke, low):
+            if woke is not None and not bits and self._is_detection(self._fell - woke, low):
                 break
             high = await self._phase(FallingEdge(self.bus.line))
             if high is None:
@@ -165,6 +167,7 @@ class EasyScaleMonitor(BusMonitor):
             # The margin is for rounding, so that exactly 2:1 is a bit.
             good = max(low, high) + 0.1 >= self.ratio * min(low, high)
             bits.append(int(high > low) if good else None)
+            self._fell = now_ns()
         return bits
 
     def _is_detection(self, delay: float, low: float) -> bool:

@@ -165,6 +165,36 @@ class BoardBench(ChipBench, CoreBench):
         """A datasheet time, as this design's speedup shortens it."""
         return ns / self.design.timing.speedup
 
+    def took(self, first: int, last: int, ns: float) -> bool:
+        """Whether two cycles are `ns` apart, within 0.5 % or 8 µs, whichever is larger."""
+        return abs(self.ns(last - first) - ns) <= max(0.005 * ns, 8 * US)
+
+    async def milliamps(self, led: str, ns: float = 1 * US) -> float:
+        """The mean current in a string over the next `ns`."""
+        start = await self.step(self.in_cycles(ns))
+        return self.average_ma(led, start)
+
+    async def expect_at_temperatures(self, port: str, levels: Mapping[float, int]) -> None:
+        for celsius, level in levels.items():
+            self.temperature(celsius)
+            await self.sleep(1 * US)
+            assert self[port] == level, f"{port} is not {level} at {celsius} °C"
+
+    async def play(self, steps: str) -> None:
+        """Follow a datasheet's example. Bytes are hexadecimal, and each must be acknowledged.
+
+        S is a START and P a STOP. <5A reads a byte that must be 5Ah, and <5A. does not
+        acknowledge it.
+        """
+        for step in steps.split():
+            if step in "SP":
+                await (self.i2c.start() if step == "S" else self.i2c.stop())
+            elif step.startswith("<"):
+                byte = await self.i2c.read_byte(ack=not step.endswith("."))
+                assert f"{byte:02X}" == step[1:3], f"read {byte:02X} at {step} in {steps}"
+            else:
+                assert await self.i2c.write_byte(int(step, 16)), f"NACK at {step} in {steps}"
+
     def _changed(self, change: tuple[int, str, int]) -> None:
         super()._changed(change)
         if change[1].endswith("saved"):

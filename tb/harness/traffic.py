@@ -75,15 +75,18 @@ def random_fault(b: BoardBench, volts: Sequence[float]) -> None:
 
 
 async def random_session(
-    b: BoardBench, turns: int, traffic: Callable[[], Awaitable[None]], volts: Sequence[float]
+    b: BoardBench,
+    traffic: Callable[[], Awaitable[None]],
+    volts: Sequence[float],
+    gap: float = 80 * US,
 ) -> None:
-    """`turns` of `traffic`, while faults, power cuts and the enable pin come and go."""
+    """`traffic` again and again, with a fault or a power cut every `gap` on average."""
     rng = b.rng
     typical = b.surroundings.description.typical_volts
 
     async def disturb() -> None:
         while True:
-            await b.sleep(rng.expovariate(1 / (60 * US)))
+            await b.sleep(rng.expovariate(1 / gap))
             if rng.random() > 0.06:
                 random_fault(b, volts)
                 continue
@@ -96,19 +99,23 @@ async def random_session(
                 b.supply(typical)
 
     disturbing = cocotb.start_soon(disturb())
-    for _ in range(turns):
+    # Each edge of a converter's clock costs as much time as thirty cycles do.
+    end = b.cycle + b.count(1_000_000, icarus=50_000) // (10 if b.design.clocks else 1)
+    while b.cycle < end:
         await traffic()
         await b.sleep(rng.choice((0, 0, 0, 10, 50, 400)) * US)
     disturbing.cancel()
 
 
-async def random_values_on_all_ports(b: BoardBench, steps: int) -> None:
+async def random_values_on_all_ports(b: BoardBench) -> None:
     """Also what no board would do: comparators that contradict each other, or chatter."""
-    mostly = ("vin_ok", "vin_up", "vin_det", "vcc_good", "en")
-    rarely = ("hot", "rail_short", "ovp", "sw_ovp", "ifb_ovp", "grounded")
-    await b.shake(
-        steps,
-        gaps=(1, 1, 2, 3, 5, 10, 30, 200),
-        **dict.fromkeys(mostly, b.MOSTLY),
-        **dict.fromkeys(rarely, b.RARELY),
-    )
+    up = dict.fromkeys(("vin_ok", "vin_up", "vin_det", "vcc_good", "en"), b.MOSTLY)
+    down = dict.fromkeys(("hot", "rail_short", "ovp", "sw_ovp", "ifb_ovp", "grounded"), b.RARELY)
+    gaps = (1, 1, 2, 3, 5, 10, 30, 200)
+    steps = b.count(1000, icarus=200)
+    # First without the inputs that stop a chip, so that it is shaken while it runs.
+    stopping = ("vin_ok", "en", "rail_short", "rail_low", "hot")
+    running = {port: range(1 << width) for port, width in b.inputs.items() if port not in stopping}
+    choices = {port: (up | down).get(port, values) for port, values in running.items()}
+    await b.shake(steps, gaps=gaps, only=True, **choices)
+    await b.shake(steps, gaps=gaps, **up, **down)

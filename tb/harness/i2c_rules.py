@@ -1,0 +1,85 @@
+"""What all three I2C chips must do. Each bench names two registers in a row to try it on."""
+
+from dataclasses import dataclass, replace
+
+import cocotb
+
+from edgelit_rtl.spec.timing import US
+from edgelit_tb import STANDARD_MODE, I2CTiming
+
+from .benches import BoardBench
+
+_LIMITS = (
+    I2CTiming(t_high=600, t_su_dat=100),
+    I2CTiming(t_high=600, t_fall=300),
+    I2CTiming(t_high=600, t_spike=49.9),
+    replace(STANDARD_MODE, t_high=4000, t_su_sta=4000, t_su_dat=250),
+)
+
+
+@dataclass(frozen=True)
+class I2CRules:
+    address: int
+    #: This register and the next hold at least two bits.
+    register: int
+
+    async def limits_are_met_at_each_phase(self, b: BoardBench) -> None:
+        await b.power_up()
+        for value, timing in enumerate(_LIMITS[: b.count(4, icarus=3)]):
+            b.i2c.timing = timing
+            async for _ in b.phases(icarus=1):
+                await b.i2c.write(self.address, [self.register, value])
+                assert await b.i2c.write_read(self.address, [self.register], 1) == bytes([value])
+
+    async def pointer_survives_a_stop_and_advances(self, b: BoardBench) -> None:
+        await b.power_up()
+        await b.i2c.write(self.address, [self.register, 2, 1])
+        await b.i2c.write(self.address, [self.register])
+        assert [*await b.i2c.read(self.address, 1), *await b.i2c.read(self.address, 1)] == [2, 1]
+        await b.i2c.write(self.address, [self.register, 3])
+        assert await b.i2c.read(self.address, 1) == b"\x01"
+
+    async def byte_counts_only_once_acknowledged(self, b: BoardBench, port: str) -> None:
+        await b.power_up()
+        await b.play(f"S {self.address << 1:X} {self.register:X} 01")
+        assert b[port] == 1
+        await b.play(f"S {self.address << 1:X} {self.register:X}")
+        await b.i2c.write_byte(0x02, bits=7)
+        await b.i2c.stop()
+        assert b[port] == 1
+
+    async def unmapped_registers_read_0(self, b: BoardBench) -> None:
+        await b.power_up()
+        start = b.cycle
+        await b.i2c.write(self.address, [self.register ^ 0x40, 0xFF])
+        assert await b.i2c.write_read(self.address, [self.register ^ 0x40], 1) == b"\x00"
+        assert [port for port in b.outputs if "code" in port and b.changes(port, start + 1)] == []
+
+    async def acknowledged_addresses(self, b: BoardBench, *expected: int) -> list[int]:
+        """Of all 128, which include the general call and the first bytes of 10-bit addresses."""
+        await b.power_up()
+        addresses = sorted({*b.sample(range(128), icarus=4), 0x78, *expected})
+        return [address for address in addresses if await b.i2c.probe(address)]
+
+    async def power_cut_releases_the_bus(self, b: BoardBench) -> None:
+        await b.power_up()
+        await b.play(f"S {self.address << 1 | 1:X}")
+        assert b["sda_oe"] == 1
+        b.supply(0)
+        await b.sleep(1 * US)
+        assert b["sda_oe"] == 0
+        await b.i2c.stop()
+
+        async def wake() -> None:
+            await b.sleep(9 * US)
+            await b.power_up()
+
+        # It wakes inside a transfer to another device, whose data looks like its own address.
+        start = b.cycle
+        cocotb.start_soon(wake())
+        await b.i2c.start()
+        for byte in (0xA0, self.address << 1):
+            await b.i2c.write_byte(byte)
+        await b.i2c.stop()
+        assert b.changes("sda_oe", start) == []
+        assert await b.i2c.probe(self.address)

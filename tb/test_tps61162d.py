@@ -1,0 +1,234 @@
+"""The TPS61162D at its pins. The decoder's own bench tries every limit of table 7.6."""
+
+from dataclasses import replace
+
+import pytest
+
+from edgelit_tb import EasyScaleMonitor, EasyScaleTiming
+from harness import CLOCKS, FAST, MS, US, Suite, Timing
+from harness.traffic import random_session, random_values_on_all_ports
+
+suite = Suite(__name__)
+CHIPS = [suite.chip("tps61162d", Timing(hz, 125)) for hz in CLOCKS]
+CHIP = CHIPS[0]
+WITH_CLOCKS = suite.chip("tps61162d", FAST, clocks=True)
+#: No speedup takes the shutdown by EN below 600 µs, so its time is tried unshortened.
+REAL = suite.chip("tps61162d", Timing(CLOCKS[0]), "real")
+
+#: 1.229 V × 1030 / 63.4 kΩ
+FULL_SCALE_MA = 19.9664
+LIGHT = "boost_en ifb1 ifb2"
+
+
+async def start_up(b, easyscale=False):
+    b.supply(3.6)
+    b.pwm.hold(1)
+    await (b.easyscale.detect() if easyscale else b.easyscale.hold(1, 0))
+    await b.until("boost_en", within=1.01 * MS)
+
+
+@suite.test(CHIP)
+async def start_needs_supply_en_and_pwm_and_follows_the_1_ms_window(b):
+    for volts, en, pwm in ((2.29, 1, 1), (3.6, 0, 1), (3.6, 1, 0)):
+        b.supply(volts)
+        b.pwm.hold(pwm)
+        await b.easyscale.hold(en, 10 * US)
+    assert b.changes("awake") == []
+    start = b.cycle
+    await start_up(b)
+    assert 0 <= b.ns(b.cycle - start) - 1 * MS < 1 * US
+    assert b["easyscale"] == 0
+    assert await b.milliamps("ifb1") == pytest.approx(FULL_SCALE_MA, abs=1e-3)
+
+
+@suite.test(*CHIPS)
+async def detection_and_frames_work_at_the_minima_of_table_7_6(b):
+    async for phase in b.phases(icarus=1):
+        for delay in (100 * US, 740 * US)[: b.count(2, icarus=1)]:
+            await b.power_down()
+            b.supply(3.6)
+            b.pwm.hold(1)
+            await b.cycles(5, phase)
+            b.easyscale.timing = EasyScaleTiming(t_es_delay=delay, t_es_det=260 * US)
+            await b.easyscale.detect()
+            await b.easyscale.write(0x0B5)
+            assert (b["easyscale"], b["code"]) == (1, 0x0B5)
+
+
+@suite.test(CHIP)
+async def current_is_code_511ths_of_full_scale(b):
+    await start_up(b, easyscale=True)
+    assert b["code"] == 511
+    # The times of TI's Linux driver.
+    times = {"t_l_hb": 3 * US, "t_h_hb": 7 * US, "t_l_lb": 7 * US, "t_h_lb": 3 * US}
+    b.easyscale.timing = EasyScaleTiming(**times)
+    for code in b.sample((*range(0, 511, 15), 1, 511), icarus=4):
+        await b.easyscale.write(code)
+        assert await b.milliamps("ifb2") == pytest.approx(FULL_SCALE_MA * code / 511, abs=1e-3)
+
+
+@suite.test(*CHIPS)
+async def acknowledge_comes_only_on_request_within_2_us_and_ends_by_512_us(b):
+    monitor = EasyScaleMonitor(b.dut)
+    b.supply(3.6)
+    b.pwm.hold(1)
+    await b.easyscale.detect()
+    assert not await b.easyscale.write(100)
+    async for _ in b.phases(icarus=1):
+        await b.easyscale.bits(b.easyscale.frame(300, ack=True))
+        fall = b.cycle
+        assert await b.easyscale.end(ack=True)
+        [(first, width)] = b.pulses("en_oe", fall)
+        assert 500 * US <= b.ns(first + width - fall - 1) <= 512 * US - b.ns(1)
+    await b.easyscale.write(7)
+    assert b["code"] == 7
+    assert {(frame.code, frame.acked) for frame in monitor} == {
+        (100, False),
+        (300, True),
+        (7, False),
+    }
+
+
+@suite.test(CHIP)
+async def current_follows_the_duty_from_40_to_100_khz(b):
+    await start_up(b)
+    cases = [(hz, duty) for hz in (40e3, 60e3, 100e3, 10e3) for duty in (0.01, 0.25, 0.5, 0.99)]
+    for hz, duty in b.sample(cases, icarus=6):
+        b.pwm.start(hz, duty)
+        await b.sleep(2.2e9 / hz)
+        step = max(1 / 1024, hz / b.clock.hz) * FULL_SCALE_MA
+        assert await b.milliamps("ifb1") == pytest.approx(FULL_SCALE_MA * duty, abs=step)
+
+
+@suite.test(REAL)
+async def half_current_limit_lasts_5_ms_and_en_low_shuts_down_after_2_5_ms(b):
+    await start_up(b, easyscale=True)
+    start = b.cycle
+    await b.easyscale.write(100)
+    await b.easyscale.hold(0, 2.49 * MS)
+    await b.easyscale.hold(1, 0)
+    assert b.took(start, await b.until("half_limit", 0, within=5 * MS), 5 * MS)
+    assert (b["code"], b.high(LIGHT)) == (100, LIGHT)
+    await b.easyscale.hold(0, 2.501 * MS)
+    assert (b["code"], b.high(f"awake easyscale {LIGHT}")) == (511, "")
+
+
+@suite.test(CHIP)
+async def pwm_low_for_20_ms_shuts_down_and_forgets_the_interface(b):
+    await start_up(b, easyscale=True)
+    await b.easyscale.write(100)
+    await b.pwm.pulses(1 * US, b.short(20 * MS) - 1 * US)
+    assert b.high(LIGHT) == LIGHT
+    await b.pwm.pulses(1 * US, b.short(20 * MS) + 1 * US)
+    assert (b["code"], b.high(f"awake easyscale {LIGHT}")) == (511, "")
+    await start_up(b)
+    await b.easyscale.write(100)
+    assert (b["code"], b["level"]) == (511, 1024)
+
+
+@suite.test(CHIP)
+async def shutdown_inside_a_frame_leaves_nothing_of_it(b):
+    b.supply(3.6)
+    b.pwm.hold(1)
+    for count in b.sample(range(25), icarus=2):
+        await b.easyscale.detect()
+        await b.easyscale.write(count + 1)
+        assert b["code"] == count + 1
+        await b.easyscale.bits(b.easyscale.frame(400)[: min(count, 23)])
+        await b.easyscale.hold(0, 610 * US)
+        assert (b["awake"], b["code"]) == (0, 511)
+    assert 400 not in dict(b.changes("code")).values()
+
+
+@suite.test(CHIP)
+async def grounded_pin_is_left_out_and_two_prevent_the_start(b):
+    b.string(1, "grounded")
+    await start_up(b)
+    await b.sleep(40 * US)
+    assert (b.high(LIGHT), b.changes("ifb1")) == ("boost_en ifb2", [])
+    await b.power_down()
+    b.string(2, "grounded")
+    start = b.cycle
+    b.supply(3.6)
+    b.pwm.hold(1)
+    await b.easyscale.hold(1, 1.05 * MS)
+    assert (b["awake"], b.changes("boost_en", start)) == (1, [])
+
+
+@suite.test(CHIP)
+async def overvoltage_for_28_us_drops_an_open_or_shorted_string(b):
+    for state in ("open", "shorted"):
+        await start_up(b)
+        for us, lit in ((23, LIGHT), (29, "boost_en ifb1")):
+            b.string(2, state)
+            await b.sleep(us * US)
+            b.string(2, "ok")
+            await b.sleep(1 * US)
+            assert (b.high(LIGHT), b["fault"]) == (lit, 0)
+        await b.power_down()
+
+
+@suite.test(CHIP)
+async def both_strings_open_latch_the_chip_off_until_shutdown(b):
+    await start_up(b)
+    for state in ("open", "ok"):
+        b.string(1, state)
+        b.string(2, state)
+        await b.sleep(30 * US)
+        assert b.high(f"fault {LIGHT}") == "fault"
+    await b.pwm.pulses(1 * US, b.short(21 * MS))
+    await start_up(b)
+    assert b.high(f"fault {LIGHT}") == LIGHT
+
+
+@suite.test(CHIP)
+async def heat_pauses_the_light_and_uvlo_resets_the_chip(b):
+    await start_up(b)
+    await b.expect_at_temperatures("ifb1", {159: 1, 160: 0, 146: 0, 145: 1})
+    for volts, awake in ((2.2, 1), (2.19, 0), (2.29, 0), (2.3, 1)):
+        b.supply(volts)
+        await b.sleep(1 * US)
+        assert b["awake"] == awake
+
+
+@suite.test(WITH_CLOCKS)
+async def boost_switches_at_1_2_mhz(b):
+    await start_up(b)
+    start = await b.step(1200)
+    assert b.frequency("boost_clk", start) == pytest.approx(1.2e6, rel=0.005)
+
+
+@suite.test(*CHIPS, WITH_CLOCKS)
+async def random_frames_power_cuts_and_faults_match_the_model(b):
+    rng, driver = b.rng, b.easyscale
+
+    async def traffic():
+        short = rng.uniform(2, 3) * US
+        long = short * rng.choice((2, 2, 2.5, 3, rng.uniform(1.8, 2)))
+        driver.timing = replace(driver.timing, t_l_hb=short, t_h_lb=short, t_h_hb=long, t_l_lb=long)
+        if not b["awake"] or rng.random() < 0.1:
+            await b.power_down()
+            await start_waking()
+        elif rng.random() < 0.15:
+            await driver.bits(driver.frame(rng.randrange(512))[: rng.randrange(24)])
+            await driver.hold(rng.getrandbits(1), rng.uniform(400, 620) * US)
+        else:
+            address = rng.choice((0x8F,) * 7 + (rng.randrange(256),))
+            await driver.write(rng.randrange(512), rng.random() < 0.15, address)
+
+    async def start_waking():
+        b.supply(3.6)
+        b.pwm.hold(1)
+        await (driver.detect() if rng.random() < 0.7 else driver.hold(1, 1 * MS))
+
+    await start_up(b, easyscale=True)
+    await random_session(b, traffic, volts=(2.25,), gap=300 * US)
+
+
+@suite.test(CHIP)
+async def random_values_on_every_port_match_the_model(b):
+    await start_up(b)
+    await random_values_on_all_ports(b)
+
+
+test_bench = suite.pytest_function()

@@ -1,0 +1,317 @@
+"""The TPS61177A at its pins. Times are the datasheet's, shortened by `b.short`."""
+
+import cocotb
+import pytest
+
+from harness import CLOCKS, FAST, MS, US, Suite, Timing
+from harness.i2c_rules import I2CRules
+from harness.traffic import random_session, random_transfer, random_values_on_all_ports
+
+suite = Suite(__name__)
+CHIPS = [suite.chip("tps61177a", Timing(hz, 125)) for hz in CLOCKS]
+CHIP = CHIPS[0]
+WITH_CLOCKS = suite.chip("tps61177a", FAST, clocks=True)
+#: Its PWM time-out is 800 µs, which leaves room for periods below 5 kHz.
+SLOW_PWM = suite.chip("tps61177a", Timing(CLOCKS[0], 25), "slow")
+
+RULES = I2CRules(0x2C, 0xA1)
+DIRECT, MIXED, ANALOG = 0, 1, 2
+STRINGS = "cs1 cs2 cs3 cs4 cs5 cs6"
+
+
+async def start_up(b, mode=DIRECT, pwm=0):
+    await b.power_up()
+    await b.i2c.write(0x2C, [0xA0, mode])
+    await b.until("boost_en", within=b.short(4 * MS))
+    b.pwm.hold(pwm)
+    await b.sleep(1 * US)
+
+
+@suite.test(CHIP)
+async def every_register_has_its_default_and_its_width(b):
+    await b.power_up()
+    await b.play("S 58 A0 S 59 <01 <05 <03 <01 <00 <00. P  S 58 FF S 59 <00. P")
+    await b.play("S 58 A0 FF FF FF FF FF FF FF S 58 A0 S 59 <03 <0F <07 <03 <03 <01 <00. P")
+    await b.play("S 58 A0 00 00 00 00 00 00 S 58 A0 S 59 <00 <00 <00 <00 <00 <00. P")
+    await b.play("S 58 FF 7E S 58 FF S 59 <00. P")
+
+
+@suite.test(CHIP)
+async def examples_7_6_write_and_read_ram(b):
+    await b.power_up()
+    await b.play("S 58 A0 02 P")  # 7.6.8
+    await b.play("S 58 FF 00 P  S 58 A0 S 59 <02. P")  # 7.6.11
+    await b.play("S 58 A0 00 0F 01 P")  # 7.6.9
+    await b.play("S 58 FF 00 P  S 58 A0 S 59 <00 <0F <01. P")  # 7.6.13
+
+
+@suite.test(CHIP)
+async def examples_7_6_save_and_read_the_eeprom(b):
+    await b.power_up()
+    await b.play("S 58 A0 02 0F 01 P")
+    await b.play("S 58 FF 01 P  S 58 A0 S 59 <01. P")  # 7.6.12
+    await b.play("S 58 FF 80 P")  # 7.6.10
+    await b.play("S 58 A0 00 00 00 P")
+    # 7.6.14, whose 00h is taken for a misprint of A0h.
+    await b.play("S 58 FF 01 P  S 58 A0 S 59 <02 <0F <01. P")
+
+
+@suite.test(*CHIPS)
+async def i2c_works_at_its_limits(b):
+    await RULES.limits_are_met_at_each_phase(b)
+
+
+@suite.test(*CHIPS)
+async def i2c_is_let_go_without_power_and_left_alone_on_waking(b):
+    await RULES.power_cut_releases_the_bus(b)
+
+
+@suite.test(CHIP)
+async def registers_follow_the_pointer_rules(b):
+    await RULES.pointer_survives_a_stop_and_advances(b)
+    await RULES.byte_counts_only_once_acknowledged(b, "cs_code")
+    await RULES.unmapped_registers_read_0(b)
+
+
+@suite.test(CHIP)
+async def only_2ch_is_acknowledged(b):
+    assert await RULES.acknowledged_addresses(b, 0x2C, 0x2D, 0x58) == [0x2C]
+
+
+@suite.test(CHIP)
+async def i2c_answers_above_2_25_v_with_enb_high_and_enb_low_loses_ram(b):
+    for volts, en, answers in ((2.24, 1, False), (12, 0, False), (2.25, 1, True)):
+        b.supply(volts)
+        b.set(en=en)
+        await b.sleep(10 * US)
+        assert await b.i2c.probe(0x2C) == answers
+    await b.play("S 58 A1 0F P")
+    await b.step(3, en=0)
+    await b.step(b.in_cycles(10 * US), en=1)
+    await b.play("S 58 A1 S 59 <05. P")
+
+
+@suite.test(*CHIPS)
+async def access_at_once_after_a_save_is_stretched_until_its_end(b):
+    await b.power_up()
+    b.pwm.hold(1)
+    await b.play("S 58 FF 80 P")
+    stop = b.cycle
+    assert not await b.i2c.probe(0x2D)
+    assert b.changes("scl_oe") == []
+    await b.play("S 58 FF S 59 <00. P")
+    [(held, width)] = b.pulses("scl_oe")
+    assert b.value_at("sda_oe", held) == 1
+    assert b.took(stop, held + width, b.short(50 * MS))
+
+
+@suite.test(CHIP)
+async def access_just_before_and_just_after_the_end_of_a_save_succeeds(b):
+    await b.power_up()
+    stretched = []
+    # The address byte ends some 20 µs after its START.
+    for turn, early in enumerate(b.sample(range(30_000, 18_000, -150), icarus=3)):
+        await b.play(f"S 58 A1 {turn % 16:X} S 58 FF 81 P")
+        start = b.cycle
+        await b.sleep(b.short(50 * MS) - early)
+        await b.play(f"S 58 A1 S 59 <{turn % 16:02X}. P")
+        stretched.append(len(b.pulses("scl_oe", start)))
+    assert (stretched[0], stretched[-1]) == (1, 0)
+
+
+@suite.test(CHIP)
+async def power_or_enable_cut_during_a_save_frees_the_bus_and_keeps_the_old_contents(b):
+    cuts = [(cut, part) for cut in ("en", "supply") for part in (0.07, 0.5, 0.97)]
+    for cut, part in b.sample(cuts, icarus=2):
+        await b.power_up()
+        await b.play("S 58 A0 02 0F 00 S 58 FF 80 P")
+        probe = cocotb.start_soon(b.i2c.probe(0x2C))
+        await b.sleep(part * b.short(50 * MS))
+        assert b["scl_oe"] == 1
+        b.set(en=0) if cut == "en" else b.supply(0)
+        await b.sleep(1 * US)
+        assert b.high("scl_oe sda_oe saving") == ""
+        await probe
+        await b.power_up()
+        assert (b["mode_code"], b["cs_code"], b["uvlo_code"]) == (1, 5, 3)
+
+
+@suite.test(SLOW_PWM)
+async def enb_starts_4_ms_of_detection_and_its_fall_cuts_the_current(b):
+    b.string(2, "grounded")
+    b.pwm.hold(1)
+    start = await b.power_up()
+    await b.i2c.write(0x2C, [0xA0, DIRECT])
+    assert b.took(start, await b.until("cs1", within=b.short(4 * MS)), b.short(4 * MS))
+    assert (b["live"], b.changes("cs2")) == (0b111101, [])
+    await b.step(b.in_cycles(0.5 * US), en=0)
+    assert b.high(f"boost_en {STRINGS}") == ""
+
+
+@suite.test(CHIP)
+async def each_cs_code_gives_15_to_30_ma(b):
+    await start_up(b, pwm=1)
+    for code, ma in b.sample(enumerate(range(15, 31)), icarus=3):
+        await b.i2c.write(0x2C, [0xA1, code])
+        assert await b.milliamps("cs6") == pytest.approx(ma)
+
+
+@suite.test(CHIP)
+async def each_uvlo_code_gates_the_light_with_200_mv_of_hysteresis(b):
+    await start_up(b, pwm=1)
+    for code, volts in b.sample(enumerate((2.25, 2.55, 3, 3.5, 4, 4, 4, 4)), icarus=4):
+        b.supply(2.25)
+        await b.i2c.write(0x2C, [0xA2, code])
+        # At code 0 the logic's own 2.25 V comes first, and would reset the chip.
+        steps = ((-0.01, 0), (0, 1), (-0.2, 1), (-0.21, 0)) if code else ((0, 1),)
+        for offset, lit in steps:
+            b.supply(round(volts + offset, 2))
+            await b.sleep(1 * US)
+            assert (b["boost_en"], b["cs1"]) == (lit, lit), (code, offset)
+
+
+@suite.test(*CHIPS)
+async def glitches_of_125_ns_are_ignored_and_pulses_last_400_ns(b):
+    await start_up(b)
+    async for _ in b.phases():
+        await b.pwm.pulses(125, 1 * US)
+    assert b.changes("cs1") == []
+    async for _ in b.phases():
+        start = b.cycle
+        await b.pwm.pulses(260, 2 * US)
+        [(_, width)] = b.pulses("cs1", start)
+        assert 400 <= b.ns(width) < 400 + b.ns(1)
+    b.pwm.hold(1)
+    await b.sleep(1 * US)
+    start = b.cycle
+    async for _ in b.phases():
+        await b.pwm.pulses(1 * US, 125)
+        b.pwm.hold(1)
+    await b.sleep(1 * US)
+    assert b.changes("cs1", start) == []
+
+
+@suite.test(SLOW_PWM)
+async def decoder_delay_is_two_periods_and_at_least_400_us_or_20_ms_for_a_steady_high(b):
+    for hz, duty, delay in ((25e3, 0.5, 400 * US), (2e3, 0.5, 1 * MS), (1, 1, b.short(20 * MS))):
+        await start_up(b, ANALOG)
+        start = b.cycle
+        b.pwm.start(hz, duty)
+        assert 0 <= b.ns(await b.until("cs1", within=1.1 * MS) - start) - delay < 8 * US
+        await b.power_down()
+
+
+@suite.test(SLOW_PWM)
+async def current_follows_the_duty_within_a_step_in_every_mode(b):
+    await start_up(b)
+    b.pwm.start(25e3, 0.5)
+    await b.sleep(410 * US)
+    cases = [
+        (mode, hz, steps, duty)
+        for mode in range(4)
+        for hz, steps in ((4e3, 1024), (8e3, 512), (25e3, 256))
+        for duty in (0.02, 0.1, 0.249, 0.25, 0.251, 0.6, 0.99)
+    ]
+    for mode, hz, steps, duty in b.sample(cases, icarus=6):
+        b.pwm.start(hz, duty)
+        await b.i2c.write(0x2C, [0xA0, mode])
+        await b.sleep(2e9 / hz)
+        assert await b.milliamps("cs3", 1e9 / hz) == pytest.approx(20 * duty, abs=20 / steps)
+        if mode != DIRECT and duty < 0.2:
+            assert (b["level"] == 256) == (mode == MIXED)
+
+
+@suite.test(SLOW_PWM)
+async def resolution_is_1024_steps_at_5_khz_512_at_10_khz_and_256_above(b):
+    await start_up(b, ANALOG)
+    await b.wave(240, 240, 11)
+    for high, period, level in (
+        (720, 2400, 307),
+        (720, 2399, 308),
+        (363, 1200, 310),
+        (363, 1199, 312),
+    ):
+        await b.wave(high, period - high, 2)
+        assert b["level"] == level
+
+
+@suite.test(CHIP)
+async def new_duty_shows_within_a_period_and_a_stopped_input_within_20_ms(b):
+    await start_up(b, ANALOG)
+    await b.wave(48, 432, 11)
+    b.pwm.start(25e3, 0.9)
+    await b.until("level", 920, within=(40 + 400) * US)
+    for level in (1, 0):
+        await b.pwm.pulses(20 * US, 20 * US, 2)
+        await b.step(100, pwm=1 - level)
+        start = await b.step(pwm=level)
+        steady = await b.until("level", 1024 * level, within=b.short(21 * MS))
+        assert b.took(start, steady, b.short(20 * MS))
+
+
+@suite.test(CHIP)
+async def open_strings_are_dropped_at_ovp_and_return_when_enb_toggles(b):
+    await start_up(b, pwm=1)
+    b.string(4, "open")
+    await b.sleep(2 * US)
+    assert b.high(f"switching {STRINGS}") == "switching cs1 cs2 cs3 cs5 cs6"
+    assert len(b.changes("switching")) == 3
+    for state in ("open", "ok"):
+        for string in range(1, 7):
+            b.string(string, state)
+        await b.sleep(2 * US)
+        assert b.high(f"boost_en {STRINGS}") == ""
+    await b.step(3, en=0)
+    await b.step(3, en=1)
+    await b.until("boost_en", within=b.short(5 * MS))
+    assert b["live"] == 0b111111
+
+
+@suite.test(SLOW_PWM)
+async def overcurrent_for_2_ms_latches_only_under_ilim(b):
+    await start_up(b, pwm=1)
+    b.overcurrent(True)
+    await b.sleep(b.short(3 * MS))
+    b.overcurrent(False)
+    await b.play("S 58 A5 01 P")
+    for ms, lit in ((2, 1), (2.2, 0)):
+        b.overcurrent(True)
+        await b.sleep(b.short(ms * MS))
+        b.overcurrent(False)
+        await b.sleep(10 * US)
+        assert (b["cs1"], b["boost_en"], b["fault"]) == (lit, lit, 1 - lit)
+    await b.step(3, en=0)
+    await b.step(3, en=1)
+    await b.until("boost_en", within=b.short(5 * MS))
+
+
+@suite.test(CHIP)
+async def thermal_shutdown_at_150_c_restarts_at_135_c(b):
+    await start_up(b, pwm=1)
+    await b.expect_at_temperatures("cs1", {149: 1, 150: 0, 136: 0, 135: 1})
+
+
+@suite.test(WITH_CLOCKS)
+async def freq_sets_the_boost_clock(b):
+    await start_up(b)
+    for code, khz in enumerate((450, 600, 800, 1200)):
+        await b.i2c.write(0x2C, [0xA3, code])
+        start = await b.step(1200)
+        assert b.frequency("boost_clk", start) == pytest.approx(khz * 1e3, rel=0.005)
+
+
+@suite.test(*CHIPS, WITH_CLOCKS)
+async def random_traffic_power_cuts_and_faults_match_the_model(b):
+    await start_up(b)
+    b.pwm.start(20e3, 0.2)
+    registers = (0xA0, *range(0xA0, 0xA6), 0xFF)
+    await random_session(b, lambda: random_transfer(b, 0x2C, registers), volts=(2.25, 2.9, 3.4))
+
+
+@suite.test(CHIP)
+async def random_values_on_every_port_match_the_model(b):
+    await start_up(b, MIXED)
+    await random_values_on_all_ports(b)
+
+
+test_bench = suite.pytest_function()

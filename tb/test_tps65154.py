@@ -1,0 +1,425 @@
+"""The TPS65154 at its pins. Times are the datasheet's, shortened 125 times by `b.short`."""
+
+import cocotb
+import pytest
+from cocotbext.i2c import I2cMaster
+
+from harness import CLOCKS, FAST, MS, US, Suite, Timing
+from harness.i2c_rules import I2CRules
+from harness.traffic import random_session, random_transfer, random_values_on_all_ports
+
+suite = Suite(__name__)
+CHIPS = [suite.chip("tps65154", Timing(hz, 125)) for hz in CLOCKS]
+CHIP = CHIPS[0]
+WITH_CLOCKS = suite.chip("tps65154", FAST, clocks=True)
+
+RULES = I2CRules(0x74, 0x0D)
+#: Table 5-3 and the bit allocations of section 5.6.1, from 00h to 15h.
+DEFAULTS = bytes.fromhex("02 03 02 0F 01 04 02 09 01 01 04 01 01 02 03 07 05 00 02 07 07 00")
+MASKS = bytes.fromhex("FF 03 0F 1F 03 0F 0F 0F 07 07 0F 07 03 07 03 07 0F 0F 07 0F 0F FF")
+CONVERTERS = "vcc_en avdd_en vgl_en vgh_en shaping_en"
+STRINGS = "ifb1 ifb2 ifb3 ifb4 ifb5 ifb6"
+
+
+async def start_up(b):
+    await b.power_up()
+    await b.until("shaping_en", within=b.short(51 * MS))
+
+
+async def light_up(b):
+    b.pwm.hold(1)
+    await start_up(b)
+    await b.sleep(1 * US)
+
+
+async def save(b):
+    await b.play("S E8 FF 80 P")
+    await b.sleep(b.short(50 * MS))
+
+
+@suite.test(CHIP)
+async def every_register_has_its_default_and_its_width(b):
+    await b.power_up()
+    assert await b.i2c.write_read(0x74, [0xFF], 23) == b"\x00" + DEFAULTS
+    for pattern, expected in ((0xFF, MASKS), (0x00, bytes(22))):
+        await b.i2c.write(0x74, [0x00, *[pattern] * 22])
+        assert await b.i2c.write_read(0x74, [0x00], 23) == expected + b"\x00"
+    await b.play("S E8 FF 7E S E8 FF S E9 <00. P")
+    await b.play("S 50 00 S 51 <40. P  S 50 02 FF S 50 00 FF S 50 00 S 51 <7F <00 <00. P")
+
+
+@suite.test(CHIP)
+async def examples_5_5_2_write_and_read_ram(b):
+    await b.power_up()
+    await b.play("S E8 00 0A P")  # 5.5.2.1
+    await b.play("S E8 FF 00 P  S E8 00 S E9 <0A. P")  # 5.5.2.4
+    await b.play("S E8 00 03 01 0C P")  # 5.5.2.2
+    await b.play("S E8 FF 00 P  S E8 00 S E9 <03 <01 <0C. P")  # 5.5.2.6
+
+
+@suite.test(CHIP)
+async def examples_5_5_2_save_and_read_the_eeprom(b):
+    await b.power_up()
+    await b.play("S E8 00 03 01 00 P")
+    await b.play("S E8 FF 01 P  S E8 00 S E9 <02. P")  # 5.5.2.5
+    await b.play("S E8 FF 80 P")  # 5.5.2.3
+    await b.sleep(b.short(50 * MS))
+    await b.play("S E8 00 00 00 0F P")
+    await b.play("S E8 FF 01 P  S E8 00 S E9 <03 <01 <00. P")  # 5.5.2.7
+
+
+@suite.test(CHIP)
+async def examples_5_5_3_write_and_read_vcom(b):
+    await b.power_up()
+    await b.play("S 50 02 80 P  S 50 00 77 P")  # 5.5.3.1
+    await b.play("S 50 02 80 P  S 50 00 S 51 <77. P")  # 5.5.3.3
+    await b.play("S 50 02 00 P  S 50 00 S 51 <40. P")
+    await b.play("S 50 02 00 P  S 50 00 77 P")  # 5.5.3.2
+    await b.play("S 50 02 00 P  S 50 00 S 51 <77. P")  # 5.5.3.4
+    await b.power_cycle()
+    assert b["vcom_code"] == 0x40
+    await b.play("S 50 00 77 P")
+    await b.sleep(b.short(50 * MS))
+    await b.power_cycle()
+    assert b["vcom_code"] == 0x77
+
+
+@suite.test(CHIP)
+async def cocotbext_i2c_writes_and_reads_both_addresses(b):
+    await b.power_up()
+    await b.sleep(2 * US)
+    master = I2cMaster(sda=b.dut.sda_i, scl=b.dut.scl_i, speed=700e3)
+    master.sda_o, master.scl_o = b.i2c.sda, b.i2c.scl
+    await master.write(0x74, b"\x13\x0c\x05\xa5")
+    await master.send_stop()
+    for address, register, expected in ((0x74, 0x12, b"\x02\x0c\x05\xa5"), (0x28, 0x00, b"\x40")):
+        await master.write(address, [register])
+        assert await master.read(address, len(expected)) == expected
+        await master.send_stop()
+
+
+@suite.test(*CHIPS)
+async def i2c_works_at_its_limits(b):
+    await RULES.limits_are_met_at_each_phase(b)
+
+
+@suite.test(*CHIPS)
+async def i2c_is_let_go_without_power_and_left_alone_on_waking(b):
+    await RULES.power_cut_releases_the_bus(b)
+
+
+@suite.test(*CHIPS)
+async def written_byte_takes_effect_when_acknowledged(b):
+    await RULES.byte_counts_only_once_acknowledged(b, "dly4_code")
+
+
+@suite.test(*CHIPS)
+async def each_address_has_a_pointer_that_survives_a_stop_and_wraps(b):
+    await RULES.pointer_survives_a_stop_and_advances(b)
+    await b.play("S E8 FF P  S 50 00 P  S E9 <00 <02. P  S 51 <40. P")
+
+
+@suite.test(*CHIPS)
+async def unmapped_registers_are_acknowledged_and_read_0(b):
+    await RULES.unmapped_registers_read_0(b)
+
+
+@suite.test(CHIP)
+async def only_74h_and_28h_are_acknowledged(b):
+    assert await RULES.acknowledged_addresses(b, 0x28, 0x74) == [0x28, 0x74]
+
+
+@suite.test(CHIP)
+async def write_protect_refuses_both_addresses_from_the_next_address_byte(b):
+    await b.power_up()
+    b.set(wp=1)
+    await b.play("S E8 00 06 01 P")
+    assert b["vcc_code"] == 1
+    assert [await b.i2c.probe(address) for address in (0x74, 0x28)] == [False, False]
+    await b.i2c.start()
+    assert not await b.i2c.write_byte(0xE9)
+    b.set(wp=0)
+    await b.play("S E8 00 02 P")
+
+
+@suite.test(CHIP)
+async def save_lasts_50_ms_while_the_chip_answers_and_leaves_out_adis(b):
+    await b.power_up()
+    await b.play("S E8 00 F2 S E8 FF 80 S E8 15 11 P")
+    stop = b.cycle - b.in_cycles(b.i2c.timing.t_buf)
+    await b.play("S E8 15 22 S E8 FF S E9 <80. P")
+    done = await b.until("saved", within=b.short(50 * MS))
+    assert b.took(stop, done, b.short(50 * MS)) and b.ns(done - stop) <= b.short(50 * MS) + 1 * US
+    await b.play("S E8 FF S E9 <00. P")
+    await b.power_cycle()
+    assert (b["config_code"], b["user_code"]) == (0x72, 0x11)
+
+
+@suite.test(CHIP)
+async def access_around_the_end_of_a_save_reads_wed_then_the_new_contents(b):
+    await b.power_up()
+    seen = []
+    for value, early in enumerate(b.sample(range(85, 55, -1), icarus=2), 1):
+        await b.i2c.write(0x74, [0x15, value])
+        await b.play("S E8 FF 81 P")
+        await b.sleep(b.short(50 * MS) - early * US)
+        seen += await b.i2c.write_read(0x74, [0xFF], 1)
+        await b.play(f"S E8 15 S E9 <{value:02X}. P")
+    assert (seen[0], seen[-1]) == (0x81, 0x01)
+
+
+@suite.test(CHIP)
+async def power_cut_or_low_supply_during_a_save_keeps_the_old_contents(b):
+    cuts = [(volts, part) for volts in (0, 2.49) for part in (0, 0.05, 0.5, 0.97)]
+    for volts, part in b.sample(cuts, icarus=2):
+        await b.power_up()
+        await b.play("S E8 14 01 5A S 50 00 11 S E8 FF 80 P")
+        await b.sleep(part * b.short(50 * MS) - 80 * US * (part > 0.9))
+        b.supply(volts)
+        await b.sleep(b.short(55 * MS) * (1 - part) + 80 * US)
+        await b.power_cycle()
+        assert (b["vmin_code"], b["user_code"], b["vcom_code"]) == (0x07, 0x00, 0x40)
+
+
+@suite.test(CHIP)
+async def saving_happens_at_2_5_v_and_not_below(b):
+    for volts, kept in ((2.49, 0x00), (2.5, 0x5A)):
+        await b.power_up(volts)
+        await b.play("S E8 15 5A P")
+        await save(b)
+        await b.power_cycle()
+        assert b["user_code"] == kept
+
+
+@suite.test(*CHIPS)
+async def factory_defaults_start_everything_in_order(b):
+    b.pwm.hold(1)
+    start = await b.power_up()
+    await b.until("boost_en", within=b.short(52 * MS))
+    for port, level, ms in (
+        *(("vcc_en", 1, 10), ("xao_n", 1, 10), ("rst_n", 1, 15), ("avdd_en", 1, 25)),
+        *(("vgl_en", 1, 30), ("vgl_ramp", 125, 35), ("vgh_en", 1, 35), ("vgh_ramp", 125, 40)),
+        *(("avdd_ramp", 125, 45), ("shaping_en", 1, 50), ("boost_en", 1, 50)),
+    ):
+        cycle, value = b.changes(port)[-1]
+        assert value == level and b.took(start, cycle, b.short(ms * MS)), port
+    expected = {"vcc": 2.5, "avdd": 8.0, "vgl": -6.8, "vgh": 20.0, "vcom": 2.952}
+    assert b.rails == pytest.approx(expected, abs=1e-3)
+
+
+@suite.test(CHIP)
+async def backlight_waits_for_avdd_and_vcom_for_uvlo2(b):
+    b.pwm.hold(1)
+    await b.power_up()
+    await b.play("S E8 05 08 P")
+    await b.until("boost_en", within=b.short(70 * MS))
+    assert b.changes("shaping_en")[0][0] < b.changes("avdd_ramp")[-1][0] < b.cycle
+    for volts, running in ((5.01, 1), (4.99, 0)):
+        b.rail("avdd", volts / 8)
+        await b.sleep(1 * US)
+        assert b["vcom_en"] == running
+
+
+@suite.test(CHIP)
+async def power_down_discharges_the_rails_unless_kmode_spares_avdd(b):
+    for config, discharged in ((0x0A, "discharge q1"), (0x02, "discharge avdd_discharge q1")):
+        await light_up(b)
+        await b.i2c.write(0x74, [0x00, config])
+        b.supply(1.7)
+        await b.sleep(1 * US)
+        assert b.high(f"rst_n xao_n {CONVERTERS}") == f"rst_n xao_n {CONVERTERS}"
+        b.supply(1.69)
+        await b.sleep(1 * US)
+        assert b.high(f"rst_n xao_n {CONVERTERS} {STRINGS} boost_en vcom_en") == ""
+        assert b.high("discharge avdd_discharge q1 q2 q3 q4") == discharged
+
+
+@suite.test(CHIP)
+async def below_vdet_xao_falls_and_rst_too_under_rmode(b):
+    await b.power_up()
+    thresholds = (2.0, 2.1, 2.2, 2.3, 2.4, 2.5, 2.6, 2.7, 2.8, 2.9, 3.0, 3.0, 3.0, 3.0, 3.0)
+    for code, volts in b.sample(enumerate(thresholds, 1), icarus=3):
+        b.supply(volts)
+        await b.play(f"S E8 11 {code:X} S E8 00 {code % 4 // 3:X} P")
+        assert b.high("rst_n xao_n") == "rst_n xao_n"
+        b.supply(volts - 0.01)
+        await b.sleep(1 * US)
+        assert b.high("rst_n xao_n") == ("" if code % 4 == 3 else "rst_n")
+
+
+@suite.test(CHIP)
+async def adis_stops_three_rails_their_monitors_and_the_backlight(b):
+    await light_up(b)
+    await b.play("S E8 00 82 P")
+    assert b.high(f"rst_n {CONVERTERS} {STRINGS} boost_en") == "rst_n vcc_en"
+    for fraction in (0, 1):
+        for rail in ("avdd", "vgl", "vgh"):
+            b.rail(rail, fraction)
+        await b.sleep(5 * US)
+    await b.play("S E8 00 02 P")
+    restart = await b.until("avdd_en", within=b.short(11 * MS))
+    assert b.took(b.changes("config_code")[-1][0], restart, b.short(10 * MS))
+    await b.until("boost_en", within=b.short(26 * MS))
+
+
+@suite.test(CHIP)
+async def gate_shaping_follows_flk_only_after_dly4(b):
+    b.set(flk=1)
+    await b.power_up()
+    await b.until("vgh_en", within=b.short(40 * MS))
+    assert b.high("q1 q2 q3 q4") == "q4"
+    await b.until("shaping_en", within=b.short(20 * MS))
+    for flk, switches in ((1, "q1"), (0, "q2 q3"), (1, "q1")):
+        await b.step(3, flk=flk)
+        assert b.high("q1 q2 q3 q4") == switches
+
+
+@suite.test(CHIP)
+async def rail_below_70_percent_for_50_ms_latches_until_power_on_reset(b):
+    for bit, rail in b.sample(enumerate(("vcc", "avdd", "vgl", "vgh")), icarus=1):
+        await light_up(b)
+        b.rail(rail, 0.69)
+        start = b.cycle
+        latched = await b.until("fault", 1 << bit, within=b.short(52 * MS))
+        assert 0 < b.ns(latched - start) - b.short(50 * MS) < 8 * US
+        b.rail(rail, 1)
+        assert await b.i2c.probe(0x74)
+        assert b.high(f"rst_n {CONVERTERS} {STRINGS} boost_en") == "rst_n"
+        await b.power_down()
+
+
+@suite.test(CHIP)
+async def shorted_rail_latches_as_soon_as_its_soft_start_is_over(b):
+    for bit, rail in b.sample([(1, "avdd"), (2, "vgl"), (3, "vgh")], icarus=1):
+        b.rail(rail, 0.29)
+        start = await b.power_up()
+        latched = await b.until("fault", 1 << bit, within=b.short(50 * MS))
+        assert b.took(start, latched, b.short({"avdd": 45, "vgl": 35, "vgh": 40}[rail] * MS))
+        b.rail(rail, 1)
+        await b.power_down()
+    await b.power_up()
+    await b.until("rst_n", within=b.short(20 * MS))
+    b.rail("vcc", 0.29)
+    await b.until("fault", 1, within=1 * US)
+
+
+@suite.test(CHIP)
+async def thermal_shutdown_at_150_c_restarts_the_sequence_at_135_c(b):
+    await start_up(b)
+    for celsius, running in ((149, CONVERTERS), (150, ""), (136, "")):
+        b.temperature(celsius)
+        await b.sleep(b.short(12 * MS))
+        assert b.high(CONVERTERS) == running
+    b.temperature(135)
+    assert b.took(b.cycle, await b.until("vcc_en", within=b.short(12 * MS)), b.short(10 * MS))
+
+
+@suite.test(CHIP)
+async def backlight_needs_en_and_does_not_start_while_pwm_stays_low(b):
+    await start_up(b)
+    await b.sleep(20 * US)
+    assert b.changes("boost_en") == []
+    b.pwm.hold(1)
+    await b.until("switching", within=1 * US)
+    await b.step(5, ovp=1)
+    assert b.high("boost_en switching") == "boost_en"
+    await b.step(5, ovp=0, en=0)
+    assert b.high(f"boost_en {STRINGS}") == ""
+
+
+@suite.test(CHIP)
+async def direct_dimming_switches_all_strings_with_pwm(b):
+    await start_up(b)
+    await b.play("S E8 00 00 P")
+    start = await b.wave(120, 360, 3)
+    assert {tuple(b.pulses(string, start)) for string in STRINGS.split()} == {
+        tuple((start + 4 + 480 * period, 120) for period in range(3))
+    }
+
+
+@suite.test(CHIP)
+async def phase_shift_gives_22_khz_and_closes_ranks_round_an_open_string(b):
+    b.pwm.start(10e3, 0.4)
+    await start_up(b)
+    for strings in (STRINGS, "ifb1 ifb2 ifb4 ifb5 ifb6"):
+        await b.sleep(100 * US)
+        start = await b.step(3 * 545)
+        first = b.pulses("ifb1", start)[0][0]
+        for place, string in enumerate(strings.split()):
+            cycle, _ = b.pulses(string, first)[0]
+            assert abs(cycle - first - place * 545 / len(strings.split())) < 1
+            assert b.frequency(string, start) == pytest.approx(22e3, rel=1e-3)
+            assert b.average_ma(string, start) == pytest.approx(8.0, abs=20 / 1024)
+        b.string(3, "open")
+    assert b.changes("ifb3", start) == []
+
+
+@suite.test(CHIP)
+async def change_of_dimming_mode_at_any_point_makes_no_runt(b):
+    b.pwm.start(20e3, 0.25)
+    await start_up(b)
+    start = b.cycle
+    for turn in range(b.count(120, icarus=6)):
+        await b.i2c.write(0x74, [0x00, turn % 2 * 2])
+        await b.sleep(b.rng.uniform(0, 50 * US))
+    # A quarter of 22 kHz is 136 cycles, and of 20 kHz 150.
+    assert min(width for led in STRINGS.split() for _, width in b.pulses(led, start)) == 136
+
+
+@suite.test(CHIP)
+async def grounded_string_goes_after_4_ms_and_all_open_stop_the_boost_until_en_toggles(b):
+    await light_up(b)
+    b.string(6, "grounded")
+    start = b.cycle
+    dropped = await b.until("live", 0b011111, within=b.short(6 * MS))
+    assert 0 < b.ns(dropped - start) - b.short(4 * MS) < 8 * US
+    for string in range(1, 6):
+        b.string(string, "open")
+    await b.until("boost_en", 0, within=2 * US)
+    for string in range(1, 7):
+        b.string(string, "ok")
+    await b.sleep(5 * US)
+    assert b.high(f"boost_en {STRINGS}") == ""
+    await b.step(3, en=0)
+    await b.step(10, en=1)
+    assert b.high(STRINGS) == STRINGS
+
+
+@suite.test(WITH_CLOCKS)
+async def fsw1_and_fsw3_set_the_converters_clocks(b):
+    await light_up(b)
+    khz = (400, 600, 800, 1000)
+    for code in range(4):
+        await b.play(f"S E8 04 {code} S E8 0C {3 - code} P")
+        start = await b.step(1200)
+        assert b.frequency("avdd_clk", start) == pytest.approx(khz[code] * 1e3, rel=0.005)
+        assert b.frequency("boost_clk", start) == pytest.approx(khz[3 - code] * 1e3, rel=0.005)
+
+
+@suite.test(*CHIPS, WITH_CLOCKS)
+async def random_traffic_power_cuts_and_faults_match_the_model(b):
+    async def traffic():
+        b.set(wp=int(b.rng.random() < 0.1))
+        match b.rng.randrange(6):
+            case 0:
+                await random_transfer(b, 0x28, (0x00, 0x02))
+            case 1:
+                await random_transfer(b, 0x74, (0x00, 0xFF))
+            case _:
+                await random_transfer(b, 0x74, range(0x16))
+
+    # Short delays in the EEPROM, so that the backlight gets to run between the faults.
+    await b.power_up()
+    await b.play("S E8 02 00 0F 01 01 00 09 01 00 04 01 01 00 03 07 01 P")
+    await save(b)
+    cocotb.start_soon(b.shake(10**6, gaps=(100, 700), only=True, flk=(0, 1)))
+    await random_session(b, traffic, volts=(1.75, 2.2, 2.5, 2.9))
+
+
+@suite.test(CHIP)
+async def random_values_on_every_port_match_the_model(b):
+    await start_up(b)
+    await random_values_on_all_ports(b)
+
+
+test_bench = suite.pytest_function()
