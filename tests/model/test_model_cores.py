@@ -1,5 +1,7 @@
 """Cores by themselves, against cycles worked out from docs/timing.md."""
 
+import random
+
 import pytest
 
 from edgelit.model import core_model
@@ -63,3 +65,52 @@ def test_an_unknown_core_and_a_change_in_the_past_are_refused():
     model.run(10)
     with pytest.raises(ValueError, match="cycle 9 is past"):
         model.drive([(9, "flk", 1)])
+
+
+#: For each input but the wave: the values that it takes, and how many cycles it keeps one.
+_ENABLE = ([0, 1, 1, 1, 1, 1], 900)
+_BRIEF = Timing(12_000_000, speedup=125)
+WAVE_TAKERS = {
+    "InputFilter": ({"samples": 4}, "i", {}),
+    "DutyDecoder": ({"timing": _BRIEF, "coarser_above_hz": [200_000]}, "pwm", {"enable": _ENABLE}),
+    "DirectDimmer": (
+        {"timing": _BRIEF, "shortest": 400},
+        "pwm",
+        {"enable": _ENABLE, "run": ([0, 1, 1], 200), "toggling": ([0, 1], 200)},
+    ),
+    "MixedDimmer": (
+        {"timing": _BRIEF, "count": 2},
+        "pwm",
+        {
+            "enable": _ENABLE,
+            "light": _ENABLE,
+            "tick": ([0, 1, 1], 100),
+            "mode": ([0, 1, 1, 2], 300),
+            "live": ([1, 3, 3], 500),
+        },
+    ),
+}
+
+
+@pytest.mark.parametrize("name", WAVE_TAKERS)
+def test_short_waves_under_restless_controls_equal_their_edges(name, seed=0):
+    parameters, port, controls = WAVE_TAKERS[name]
+    rng, end = random.Random(seed), 200_000
+    by_wave, by_edge = core_model(name, **parameters), core_model(name, **parameters)
+    for control, (values, hold) in controls.items():
+        cycles = sorted(rng.sample(range(end), end // hold))
+        changes = [(cycle, control, rng.choice(values)) for cycle in cycles]
+        by_wave.drive(changes)
+        by_edge.drive(changes)
+    compared = 0
+    while (start := by_wave.cycle) < end:
+        period = 1 + int(rng.choice((30, 200, 5000)) ** rng.random())
+        high = rng.choice((rng.randrange(1, period), max(1, period // 4), max(1, period // 9)))
+        stop = start + rng.randint(1, period * rng.choice((1, 4, 20)))
+        by_wave.square_wave(port, period, high)
+        edges = pulses(port, *((rise, rise + high) for rise in range(start, stop, period)))
+        by_edge.drive([edge for edge in edges if edge[0] < stop])
+        expected = sorted(by_edge.run(stop))
+        assert sorted(by_wave.run(stop)) == expected
+        compared += len(expected)
+    assert compared > 200
