@@ -1,6 +1,7 @@
 import json
 import os
 import signal
+import subprocess
 import time
 from pathlib import Path
 
@@ -143,6 +144,21 @@ def test_a_run_on_the_model_imports_nothing_heavy(spawn, script):
     assert process.returncode == 0
     assert "typer" in imported
     assert not imported & {"amaranth", "cocotb", "edgelit_tb", "pywellen", "smbus2", "pydantic"}
+
+
+def test_a_script_can_be_piped_in(spawn):
+    process = spawn("run", "tps60251", "-", stdin=subprocess.PIPE)
+    errors = process.communicate("sleep 1ms\nexpect en high\n")[1]
+    assert (process.returncode, errors) == (1, "<stdin>:2: `expect en high` failed: en is low\n")
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="this system has no /dev/full")
+@pytest.mark.parametrize("arguments", [["--help"], ["regs", "tps60251"]])
+def test_a_full_disk_gets_one_message(spawn, arguments):
+    with open("/dev/full", "w") as full:
+        process = spawn(*arguments, stdout=full)
+    assert process.communicate()[1].count("\n") == 1
+    assert process.returncode == 2
 
 
 def test_an_ascii_terminal_gets_symbols_spelt_out(spawn, script):

@@ -58,6 +58,11 @@ def test_a_save_is_told_whether_it_completes_or_not(summary):
     assert text.count("save abandoned") == 1
 
 
+def test_a_save_that_the_script_does_not_wait_for_is_pointed_out(summary):
+    text = summary("tps61177a", *LIT, "i2cset -y 1 0x2c 0xa1 0", "i2cset -y 1 0x2c 0xff 0x80")
+    assert_in_order(text, "as from the factory", "not saved CS", "ended during a save")
+
+
 def test_dropped_strings_and_faults_are_told(summary):
     lines = ("string 3 open", "sleep 25ms", "measure 1ms", "rail vgh 10%", "sleep 1ms")
     assert_in_order(

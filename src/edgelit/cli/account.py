@@ -82,7 +82,6 @@ def _transfers(board: Board) -> Iterator[Event]:
         for index, (transfer, words) in enumerate(run):
             if not (index + 1 < len(run) and _only_points(transfer, run[index + 1][0])):
                 text = words if len(words) <= _LONGEST_LINE else words[:_LONGEST_LINE] + " ..."
-                text = text if transfer.acked else f"0x{transfer.address:02x}: {text}"
                 yield Event(transfer.time_s, "i2c", text, ours and not transfer.acked)
 
 

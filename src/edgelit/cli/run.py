@@ -11,7 +11,7 @@ from .simulation import Simulation
 @with_options
 def run(
     chip: Chip,
-    script: Annotated[str, Argument(metavar="SCRIPT", help="A bench script: a statement a line.")],
+    script: Annotated[str, Argument(metavar="SCRIPT", help="A bench script; - is standard input.")],
     *,
     options: Options,
 ) -> int:

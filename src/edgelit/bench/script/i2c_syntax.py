@@ -1,6 +1,8 @@
 """The command lines of i2c-tools 4: options, numbers, addresses and modes."""
 
 import re
+from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from edgelit.errors import InputError
@@ -30,18 +32,20 @@ class Arguments:
             )
         self.options: dict[str, str] = {}
         self.left: list[str] = []
-        while words:
-            word = words.take("")
-            if word.startswith("-") and word[1:2].isalpha():
-                self._options(word, words, flags, valued)
+        rest = iter(words.rest())
+        for word in rest:
+            if word[:1] == "-" and word[1:2].isalpha():
+                self._options(word, rest, flags, valued)
             else:
                 self.left.append(word)
         self._bus = self.left.pop(0) if self.left else ""
 
-    def _options(self, word: str, words: Words, flags: str, valued: str) -> None:
+    def _options(self, word: str, rest: Iterator[str], flags: str, valued: str) -> None:
         for end, letter in enumerate(word[1:].lower(), 2):
             if letter in valued:
-                self.options[letter] = word[end:] or words.take(f"the value of -{letter}")
+                self.options[letter] = word[end:] or next(rest, "")
+                if not self.options[letter]:
+                    raise InputError(f"the value of -{letter} is missing")
                 return
             if letter not in flags:
                 known = listing(f"-{each}" for each in flags + valued)
@@ -103,6 +107,7 @@ def mode(text: str, letters: str) -> Mode:
     return Mode(letter, bool(suffix))
 
 
+@lru_cache(maxsize=4096)
 def number(text: str, what: str, highest: int, lowest: int = 0) -> int:
     """A number as C reads it: 0x begins hexadecimal, and a leading 0 octal."""
     match = _C_NUMBER.fullmatch(text)

@@ -1,6 +1,9 @@
 """A whole script, checked against one chip before any of it runs."""
 
+import gc
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -34,9 +37,24 @@ class Script:
 
 
 def load_script(path: StrPath, chip_name: str, *, clock_hz: int = DEFAULT_CLOCK_HZ) -> Script:
+    if path == "-":
+        return parse_script(read_text("/dev/stdin"), chip_name, "<stdin>", clock_hz=clock_hz)
     return parse_script(read_text(path), chip_name, os.fspath(path), clock_hz=clock_hz)
 
 
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Parsing keeps all that it makes, and searching that for garbage would triple its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_garbage_collection()
 def parse_script(
     text: str, chip_name: str, name: str = "script", *, clock_hz: int = DEFAULT_CLOCK_HZ
 ) -> Script:
