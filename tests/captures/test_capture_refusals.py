@@ -143,3 +143,16 @@ def test_an_fst_cut_anywhere(options, saved, tmp_path):
     whole = write_fst(tmp_path / "a.fst", VCD, *options).read_bytes()
     for length in range(20, len(whole)):
         assert refusal(saved(whole[:length])) == ": the FST file is truncated or damaged"
+
+
+@pytest.mark.needs("vcd2fst")
+def test_an_fst_that_makes_pywellen_panic_without_memory(saved, tmp_path, monkeypatch, capfd):
+    monkeypatch.setenv("RUST_BACKTRACE", "1")
+    data = bytearray(write_fst(tmp_path / "a.fst", VCD).read_bytes())
+    block = 0
+    while data[block] != 6:
+        block += 1 + struct.unpack_from(">Q", data, block + 1)[0]
+    # The hierarchy now claims to unpack to almost 4 GiB.
+    data[block + 13] = 0xFE
+    assert refusal(saved(bytes(data))) == ": the FST file is truncated or damaged"
+    assert capfd.readouterr() == ("", "")

@@ -24,17 +24,18 @@ def _limit_memory() -> None:
         resource.setrlimit(resource.RLIMIT_AS, (_MAX_MEMORY_BYTES, _MAX_MEMORY_BYTES))
 
 
-def _allow_cpu(seconds: float) -> None:
-    """End the process if it computes for this long. Waiting for the parent does not count."""
+def _allow(cpu_s: float) -> None:
+    """End the process if it computes for this long, or is stuck for far longer. 0 is for ever."""
     if hasattr(signal, "setitimer"):
-        signal.setitimer(signal.ITIMER_PROF, seconds)
+        signal.setitimer(signal.ITIMER_PROF, cpu_s)
+        signal.setitimer(signal.ITIMER_REAL, 20 * cpu_s)
 
 
 def _answer(path: str, wanted: list[int] | None, out: TextIO) -> None:
     import pywellen
 
     patience_s = 3 + os.path.getsize(path) / 1e5
-    _allow_cpu(patience_s)
+    _allow(patience_s)
     waveform = pywellen.Waveform(path, multi_threaded=False, stream_only=True)
     wires = [var for var in waveform.all_vars() if var.is_1bit and var.var_type != "Event"]
     # Two objects for one signal are not equal, but they print alike.
@@ -62,9 +63,11 @@ def _answer(path: str, wanted: list[int] | None, out: TextIO) -> None:
     batch: list[tuple[int, int, str]] = []
 
     def send() -> None:
+        # The parent reads only as fast as it simulates.
+        _allow(0)
         print(json.dumps(batch), file=out)
         batch.clear()
-        _allow_cpu(patience_s)
+        _allow(patience_s)
 
     def note(tick: int, signal_id: Any, value: int | str) -> None:
         batch.append((tick, numbers[str(signal_id)], str(value)))
@@ -74,10 +77,13 @@ def _answer(path: str, wanted: list[int] | None, out: TextIO) -> None:
     chosen = {numbers[str(var.signal_id)]: var for var in wires}
     waveform.stream_changes(note, [chosen[number] for number in wanted or chosen])
     send()
+    _allow(0)
 
 
 def main() -> None:
     _limit_memory()
+    # Rust deadlocks if memory runs out while it prints a backtrace.
+    os.environ["RUST_BACKTRACE"] = "0"
     # pywellen prints warnings on standard output, so the answer goes through a copy of it.
     with open(os.dup(1), "w") as out:
         os.dup2(2, 1)
