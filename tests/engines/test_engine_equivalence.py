@@ -3,7 +3,7 @@
 from contextlib import closing
 
 import pytest
-from pin_stimulus import MS, quick_start, random_session
+from pin_stimulus import MS, quick_start, random_session, run_to
 
 from edgelit.engines import open_engine
 from edgelit.engines.protocol import Setup
@@ -71,3 +71,50 @@ def test_shell_agrees_with_the_model_after_loading_an_image():
     assert answers == session("model", "tps65154", 0, **size)
     changes = [change for answer in answers if isinstance(answer[0], list) for change in answer[0]]
     assert {"avdd_clk", "boost_clk"} <= {port for _, port, _ in changes}
+
+
+#: State that no output shows until late: a counter in a memory, then one that counts ticks.
+HIDDEN_STATE = """
+  {declarations}
+  reg [9:0] cells [1:0];
+  initial cells[1] = 0;
+  always @(posedge clk) begin
+    if (cells[1] != 777) cells[1] <= cells[1] + 1;
+    else if (tick && ticks != 40) ticks <= ticks + 1;
+    echo <= tick && en;
+  end
+  assign {{ready, pump_en, soft_start}} = {{cells[1] == 777, ticks == 40, echo}};
+"""
+ONE_A_LINE = "reg [5:0] ticks = 0;\n  reg echo = 0;"
+
+
+@pytest.mark.parametrize(
+    ("engine", "declarations"),
+    [
+        ("verilator", ONE_A_LINE),
+        pytest.param("icarus", ONE_A_LINE, marks=pytest.mark.needs("iverilog")),
+        pytest.param(
+            "icarus", "integer ticks = 0; reg echo = 0;", marks=pytest.mark.needs("iverilog")
+        ),
+    ],
+)
+def test_hidden_state_and_strobes_are_not_skipped(engine, declarations):
+    chip = CHIPS["tps60251"]
+    outputs = [port for port in chip.outputs if not port.name.startswith("phase")]
+    ports = [f"input [{port.width - 1}:0] {port.name}" for port in chip.inputs]
+    ports += [f"output [{port.width - 1}:0] {port.name}" for port in outputs]
+    unused = [port.name for port in outputs if port.name not in ("ready", "pump_en", "soft_start")]
+    verilog = (
+        f"module tps60251(input clk, input tick, {', '.join(ports)});"
+        f"{HIDDEN_STATE.format(declarations=declarations)}"
+        f"  assign {{{', '.join(unused)}}} = 0;\nendmodule\n"
+    )
+    with closing(open_engine(engine, Setup(chip), verilog=verilog)) as opened:
+        opened.drive([(9050, "en", 1), (9450, "en", 0)])
+        changes = run_to(opened, 20_000)
+    strobes = [
+        (tick + 1 + late, "soft_start", 1 - late)
+        for tick in (9100, 9200, 9300, 9400)
+        for late in (0, 1)
+    ]
+    assert changes == [(777, "ready", 1), (4701, "pump_en", 1), *strobes]

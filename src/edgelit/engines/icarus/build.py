@@ -16,9 +16,9 @@ _SOURCES = Path(__file__).parent
 _PROGRAM = "bench.vvp"
 _SERVICE_PORTS = ("nv_index", "nv_write", "nv_wdata", "nv_rdata")
 
-_MODULE = re.compile(r"^module\b.*?(?=^endmodule\b)", re.DOTALL | re.MULTILINE)
+_MODULE = re.compile(r"^\s*module\b.*?(?=\bendmodule\b)", re.DOTALL | re.MULTILINE)
 _FUNCTION = re.compile(r"^\s*function\b.*?^\s*endfunction\b", re.DOTALL | re.MULTILINE)
-_REG = re.compile(r"^\s*(?:output\s+)?reg\b", re.MULTILINE)
+_VARIABLE = re.compile(r"(?<![^\s(,;])(?:reg|integer|time|real)[\s\[]")
 #: One declaration as Yosys writes it: the name and, for a memory, the two bounds.
 _DECLARATION = re.compile(
     r"^\s*reg\s+(?:signed\s+)?(?:\[\d+:\d+\]\s*)?(\\\S+ |\w+)"
@@ -57,7 +57,7 @@ def _watch_state(module: re.Match[str]) -> str:
     """The module, made to tell the bench when any of its variables changes."""
     body = _FUNCTION.sub("", module[0])
     declarations = _DECLARATION.findall(body)
-    if len(declarations) != len(_REG.findall(body)):
+    if len(declarations) != len(_VARIABLE.findall(body)):
         # Not Yosys's style, so some state might be missed: let no cycle be skipped.
         return f"{module[0]}  always @(posedge engine_bench.clk) engine_bench.moved = 1;\n"
     variables = []
