@@ -1,5 +1,7 @@
 """The errors that a user is meant to read. Anything else that escapes is a bug."""
 
+from collections.abc import Sequence
+
 
 class EdgelitError(Exception):
     """One complete message. The command prints it without a traceback."""
@@ -19,3 +21,6 @@ class MismatchError(EdgelitError):
     """The RTL and the reference model differ."""
 
     exit_status = 1
+    #: The first cycle in which they do, and the RTL's unreported output changes up to its end.
+    cycle = 0
+    changes: Sequence[tuple[int, str, int]] = ()

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import signal
 import subprocess
 import time
@@ -124,12 +125,17 @@ def test_a_difference_stops_the_run_and_is_shown(edgelit, script, monkeypatch):
 
     monkeypatch.setattr("edgelit.engines.model.ModelEngine", WithoutRst)
     name = script("supply 3.3V", "sleep 60ms")
-    outcome = edgelit("run", "tps65154", name, "--check", "--json", "a.json")
+    outcome = edgelit("run", "tps65154", name, "--check", "--json", "a.json", "--vcd", "a.vcd")
     assert outcome.exit_code == 1
     assert "(15.0" in outcome.stderr
     assert "rst_n is 1 in the RTL and 0 in the model" in outcome.stderr
     assert "(they differ)" in outcome.stdout
     assert "rst_n" in json.loads(Path("a.json").read_text())["difference"]
+    # The account and the waveforms reach the cycle that differs.
+    assert "RST high" in outcome.stdout
+    waves = Path("a.vcd").read_text()
+    rst_n = re.search(r"wire 1 (\S+) rst_n", waves)[1]
+    assert f"\n1{rst_n}\n" in waves
 
 
 @pytest.mark.parametrize("arguments", [["--version"], ["run", "--version"]])

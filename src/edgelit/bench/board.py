@@ -64,6 +64,7 @@ class Board:
         #: Under `check` the RTL always runs, so "model" becomes "verilator".
         self.engine = "verilator" if check and engine == "model" else engine
         self.measurements: list[Measurement] = []
+        self._check = check
         self._eeprom_path = eeprom
         if eeprom is not None and vcd and os.path.realpath(eeprom) == os.path.realpath(vcd):
             raise InputError(f"{vcd}: one file cannot hold both the EEPROM and the waveforms")
@@ -312,6 +313,12 @@ class Board:
     def findings(self) -> list[Finding]:
         self._timeline.flush()
         return self._checker.findings
+
+    @property
+    def compared(self) -> tuple[int, int] | None:
+        """Under `check`, the cycles and the output changes in which RTL and model have agreed."""
+        engine: Any = self._timeline.engine
+        return (engine.compared_cycles, engine.compared_changes) if self._check else None
 
     def result(self) -> dict[str, Any]:
         """The run so far, ready for `json.dump`."""

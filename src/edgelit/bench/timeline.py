@@ -54,8 +54,7 @@ class Timeline:
     def _start(self) -> None:
         setup = self._setup
         self.engine = open_engine(self._engine_name, setup, check=self._check)
-        # A run that ends in a mismatch reports nothing, so waveforms lose up to one slice.
-        if setup.clocks or self._engine_name == "icarus" or (setup.trace and self._check):
+        if setup.clocks or self._engine_name == "icarus":
             span = 1 * MS
         else:
             span = 20 * MS if setup.trace or self._check else 250 * MS
@@ -133,7 +132,11 @@ class Timeline:
             until = min(until, self._pwm_next[0])
         try:
             changes = self.engine.run(min(until, self.cycle + self.slice))
-        except MismatchError:
+        except MismatchError as error:
+            # Waveforms and the summary go up to the cycle that differs.
+            self.cycle = max(self.cycle, error.cycle)
+            self.feed.buffer += error.changes
+            self.outputs.update((port, value) for _, port, value in error.changes)
             self.ended = "has stopped, because the RTL and the model differ"
             raise
         self.cycle = self.engine.cycle

@@ -8,7 +8,6 @@ from edgelit.bench import units
 from edgelit.bench.records import LedReading
 from edgelit.bench.script import Session
 from edgelit.checks.describe import in_words
-from edgelit.engines.checking import CheckingEngine
 
 from .account import account, alike, milliamps
 from .chronicle import Chronicle
@@ -200,10 +199,9 @@ def _findings(page: Page, board: Board) -> None:
 
 
 def _agreement(page: Page, board: Board, difference: str | None) -> None:
-    engine = board._timeline.engine
-    if not isinstance(engine, CheckingEngine):
+    if board.compared is None:
         return
-    cycles, changes = engine.compared_cycles, engine.compared_changes
+    cycles, changes = board.compared
     page.heading("RTL against model", "they differ" if difference else "they agree")
     amount = f"{_counted(cycles, 'cycle')}, with {_counted(changes, 'change')}"
     if difference:

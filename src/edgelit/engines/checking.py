@@ -60,17 +60,26 @@ class CheckingEngine:
         self._model.square_wave(port, period, high)
 
     def run(self, until: int) -> list[Change]:
-        start = self.cycle
         reported: list[Change] = []
+        try:
+            self._run(until, reported)
+        except Divergence as divergence:
+            divergence.changes = [change for change in reported if change[0] <= divergence.cycle]
+            raise
+        return reported
+
+    def _run(self, until: int, reported: list[Change]) -> None:
+        start = self.cycle
         while True:
-            changes = self._run_both(min(until, self.cycle + _SPAN))
+            changes = sorted(self._rtl.run(min(until, self.cycle + _SPAN)))
             reported += [change for change in changes if change[1] not in self._hidden]
+            self._compare_with_model(changes)
             if self.cycle > start and self._ends_in_feedback(changes):
                 # The end of a save is among these, so a wrong cell is caught as it is written.
                 self.eeprom()
-                return reported
+                return
             if self.cycle >= until:
-                return reported
+                return
 
     def read_meters(self) -> dict[str, Meter]:
         meters, expected = self._rtl.read_meters(), self._model.read_meters()
@@ -88,8 +97,7 @@ class CheckingEngine:
         self._rtl.close()
         self._model.close()
 
-    def _run_both(self, until: int) -> list[Change]:
-        changes = sorted(self._rtl.run(until))
+    def _compare_with_model(self, changes: list[Change]) -> None:
         expected = sorted(self._model.run(self._rtl.cycle))
         if changes != expected:
             raise self._first_difference(changes, expected)
@@ -98,7 +106,6 @@ class CheckingEngine:
             self._levels[port] = value
         self.compared_changes += len(changes)
         self.compared_cycles = self.cycle
-        return changes
 
     def _ends_in_feedback(self, changes: list[Change]) -> bool:
         for cycle, port, _ in reversed(changes):
