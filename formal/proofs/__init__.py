@@ -1,0 +1,42 @@
+"""Properties of the RTL, proved with SymbiYosys."""
+
+from .chips import Tps60251, Tps61162d, Tps61177a, Tps65154
+from .duty import Duty, DutySmall
+from .easyscale import EasyScale
+from .harness import Proof
+from .i2c import I2CPinTiming, I2CProtocol, I2CSpikes
+from .phase_shift import Phases, Widths
+from .registers import Registers, Saves, VcomRegisters
+from .sequencing import Rails, Sequence, Strings
+from .small_cores import Direct, Mixed, Pointer, PumpModes, PumpPhases, Resets, Ticks
+
+PROOFS: dict[str, type[Proof]] = {
+    proof.__name__: proof
+    for proof in (
+        I2CProtocol,
+        I2CPinTiming,
+        I2CSpikes,
+        Registers,
+        Saves,
+        VcomRegisters,
+        EasyScale,
+        Duty,
+        DutySmall,
+        Phases,
+        Widths,
+        Sequence,
+        Rails,
+        Strings,
+        Ticks,
+        PumpPhases,
+        PumpModes,
+        Pointer,
+        Resets,
+        Direct,
+        Mixed,
+        Tps65154,
+        Tps61177a,
+        Tps61162d,
+        Tps60251,
+    )
+}

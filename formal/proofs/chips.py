@@ -1,0 +1,150 @@
+"""The four chips, whole, with every pin and comparator free."""
+
+from amaranth.hdl import Cat, Const, Signal, Value
+
+from edgelit_rtl.chips import build_chip
+from edgelit_rtl.chips.shell import Shell
+from edgelit_rtl.cores.i2c_target import State
+from edgelit_rtl.spec.timing import Timing
+
+from .harness import REAL, Proof, SlowClock
+
+
+class ChipProof(Proof):
+    depth = 8
+
+    def chip(
+        self, name: str, timing: Timing, eeprom: dict[str, int] | None = None, **steady: Value | int
+    ) -> Shell:
+        """The chip as shipped; for covers, its logic with these parameters and `steady` inputs."""
+        if self.covering:
+            dut = build_chip(name, timing=timing, eeprom=eeprom)
+        else:
+            dut = build_chip(name, timing=REAL)
+        self.add(dut.logic if self.covering else dut, **(steady if self.covering else {}))
+        self.leds = Cat(getattr(dut.logic, led.name) for led in dut.logic.spec.leds)
+        return dut
+
+    def dark(self, words: str, cause: Value, within: int) -> None:
+        self.claim(words, self.leds == 0, when=self.past(cause, within))
+
+
+class Tps65154(ChipProof):
+    cover_depth = 84
+
+    def build(self) -> None:
+        quick = {"DLY1": 0, "RESET": 0, "DLY2": 0, "SS2": 0, "DLY3": 0, "DLY4": 0, "CONFIG": 0x04}
+        high = dict.fromkeys(("tick", "vin_ok", "en", "pwm", "vcc_good", "wp", "flk"), 1)
+        low = dict.fromkeys(("hot", "scl_i", "sda_i", "no_current", "rail_low"), 0)
+        dut = self.chip("tps65154", Timing(12_000_000, 125), quick, **high, **low).logic
+        rails = Cat(dut.vcc_en, dut.avdd_en, dut.vgl_en, dut.vgh_en, dut.shaping_en)
+        powered = self.past(dut.vin_ok, 2)
+        self.claim("Q1 and Q4 never conduct together", ~(dut.q1 & dut.q4))
+        self.claim("Nor does either with Q2 or Q3", ~((dut.q1 | dut.q4) & (dut.q2 | dut.q3)))
+        self.claim("The rails run only in order", (rails >> 1 & ~rails) == 0)
+        self.claim(
+            "A latched fault keeps every rail off", rails == 0, when=self.past(dut.fault != 0)
+        )
+        self.dark("It keeps the LEDs off too", dut.fault != 0, 2)
+        self.claim(
+            "Only a power-on reset clears it",
+            (self.past(dut.fault) & ~dut.fault) == 0,
+            when=self.past(powered, 2),
+        )
+        self.dark("No LED conducts without supply", ~dut.vin_ok, 5)
+        self.dark("No LED conducts with EN low", ~dut.en, 3)
+        self.dark("No LED conducts in thermal shutdown", dut.hot, 4)
+
+        i2c, eeprom = dut._i2c, dut._eeprom
+        engaged = (i2c._state == State.WRITE) | (i2c._state == State.READ)
+        protected = dut.config_code[2] & self.past(dut.wp, 2) & dut.ready & powered
+        locked = Signal()
+        self.m.d.sync += locked.eq(protected & (locked | ~engaged))
+        settings = [getattr(dut, r.port) for r in dut.spec.registers if r.name != "CONTROL"]
+        requests = Cat(self.rose(dut.control_code[7]), self.rose(dut.ivr_saving))
+        self.claim(
+            "Once write protect has outlasted the transfer under way, nothing is acknowledged, "
+            "no register changes and no save is asked for",
+            ~dut.sda_oe & ~self.changed(Cat(settings, dut.control_code[0])) & (requests == 0),
+            when=self.lasted(locked, 3),
+        )
+        reached = dut._sequencer._reached
+        self.lemma((reached >> 1 & ~reached) == 0)
+        self.lemma(~engaged, when=locked)
+        self.lemma(engaged, when=i2c.sda_oe)
+        self.lemma(eeprom._loaded, when=dut.ready)
+        self.lemma(dut.ready, when=self.past(dut.ready & powered))
+        self.lemma(self.past(dut.ready), when=dut.fault != 0)
+
+        self.cover("The backlight comes on", self.leds.all() & dut.q1)
+        self.cover("A short turns it off", self.fell(self.leds.any()) & (dut.fault != 0))
+        self.cover("Write protect holds", self.lasted(locked, 3))
+
+
+class Tps61177a(ChipProof):
+    cover_depth = 40
+
+    def build(self) -> None:
+        steady = {"tick": 1, "vin_ok": 1, "en": 1, "vin_up": 1, "scl_i": 0, "sda_i": 0}
+        dut = self.chip(
+            "tps61177a", Timing(12_000_000, 125), {"MODE": 0, "ILIM": 1}, **steady
+        ).logic
+        self.dark("No LED conducts with ENB low or without supply", ~dut.en | ~dut.vin_ok, 4)
+        self.dark("No LED conducts below UVLO or in thermal shutdown", ~dut.vin_up | dut.hot, 3)
+        self.dark("An over-current fault keeps the LEDs off", dut.fault, 1)
+        self.claim(
+            "Only ENB or a power-on reset clears it",
+            self.past(~dut.en | ~dut.vin_ok, 4),
+            when=self.fell(dut.fault),
+        )
+        self.claim("A dropped string stays off", (self.leds & ~self.past(dut.live)) == 0)
+        self.claim("SCL is held only during a save", self.past(dut.saving), when=dut.scl_oe)
+        self.lemma(dut._eeprom._loaded, when=dut.ready)
+        self.lemma(self.past(dut.ready), when=dut.fault)
+
+        self.cover("The backlight comes on", self.leds.all())
+        self.cover("Over-current turns it off", self.fell(self.leds.any()) & dut.fault)
+
+
+class Tps61162d(ChipProof):
+    cover_depth = 75
+
+    def build(self) -> None:
+        dut = self.chip("tps61162d", SlowClock(50_000, 25), tick=1, vin_ok=1, pwm=1).logic
+        self.dark("No LED conducts in shutdown", ~dut.awake, 1)
+        self.dark("No LED conducts without supply", ~dut.vin_ok, 4)
+        self.dark("No LED conducts in thermal shutdown", dut.hot, 3)
+        self.dark("An over-voltage fault keeps the LEDs off", dut.fault, 1)
+        self.claim("Only shutdown clears it", self.past(~dut.awake), when=self.fell(dut.fault))
+        self.claim("A dropped string stays off", (self.leds & ~self.past(dut.live)) == 0)
+        self.claim(
+            "Shutdown releases EN, and resets the code and the choice of interface",
+            ~dut.en_oe & (dut.code == 511) & ~dut.easyscale,
+            when=self.past(~dut.awake),
+        )
+        self.cover("The backlight comes on under EasyScale", self.leds.all() & dut.easyscale)
+        self.cover("Over-voltage turns it off", self.fell(self.leds.any()) & dut.fault)
+
+
+class Tps60251(ChipProof):
+    cover_depth = 272
+
+    def build(self) -> None:
+        # Too deep to search for: 00h = 26h, which lights DM5, is played to it at four cycles a bit.
+        bits = "".join(f"{byte:08b}0" for byte in (0x77 << 1, 0x00, 0x26))
+        sda = "11" + "0" * 11 + "".join(bit * 4 for bit in bits)
+        scl = "1" * 12 + "0011" * len(bits)
+        lines = {"scl_i": self.play(scl), "sda_i": self.play(sda)}
+        steady = {"tick": 1, "vin_ok": 1, "en": 1, "vin_up": 1, "open_lamp": 0, "headroom_low": 1}
+        shell = self.chip("tps60251", Timing(12_000_000), **lines, **steady)
+        dut = shell.logic
+        self.dark("No LED conducts with ENA low or without supply", ~dut.en | ~dut.vin_ok, 4)
+        self.dark("No LED conducts below UVLO1", ~dut.vin_up, 3)
+        self.dark("No LED conducts in software shutdown", dut.enable_code[:2].matches(0, 3), 1)
+        self.claim("A dropped LED stays off", (self.leds & ~self.past(dut.live)) == 0)
+        self.claim("The pump's two phases never conduct together", ~(shell.phase1 & shell.phase2))
+        self.cover("DM5 comes on, and the pump goes to 1.5×", dut.dm5 & dut.pump_boost)
+
+    def play(self, levels: str) -> Value:
+        """These levels, one a cycle, and then 0."""
+        return Const(int(levels[::-1], 2), self.cover_depth).bit_select(self.cycle, 1)
