@@ -3,11 +3,13 @@
 import errno
 import json
 import os
+import pty
 import shutil
 import signal
 import subprocess
 import sys
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -66,6 +68,7 @@ def results(lines):
         ("echo $(i2cdetect -y 3 | tail -8 | cut -c5- | tr -d -)", "28 74"),
         ("i2cdetect -F 3 | grep -c 'no$' || true", "0"),
         ("i2ctransfer -y 3 w1@0x75 0 2>&1 | grep -o 'No such.*'", "No such device or address"),
+        ("ls /dev/i2c-3", "/dev/i2c-3"),
         ("test -c /dev/i2c-3 -a -w /dev/i2c-3 && echo there", "there"),
     ],
 )
@@ -92,9 +95,9 @@ with smbus2.SMBus(1) as bus:
     assert board.registers["AVDD"] == 0x1F
 
 
-@pytest.mark.parametrize("large_files", [[], ["-D_FILE_OFFSET_BITS=64"]])
-def test_every_way_of_opening_reaches_the_chip(output, tmp_path, large_files):
-    driver = compile_driver(tmp_path, "-O1", "-D_FORTIFY_SOURCE=2", *large_files)
+@pytest.mark.parametrize("flags", [[], ["-D_FILE_OFFSET_BITS=64"], ["-fsanitize=address"]])
+def test_every_way_of_opening_reaches_the_chip(output, tmp_path, flags):
+    driver = compile_driver(tmp_path, "-O1", "-D_FORTIFY_SOURCE=2", *flags)
     assert results(output(driver, "opening")) == ["15"] * 5
 
 
@@ -191,6 +194,27 @@ def test_a_signal_is_passed_on():
         process.send_signal(signal.SIGTERM)
         process.communicate()
     assert process.returncode == 9
+
+
+def test_ctrl_c_at_a_terminal_reaches_the_command_once():
+    program = (
+        "import signal, time; seen = []; signal.signal(2, lambda *_: seen.append(1))\n"
+        "print('ready'); time.sleep(0.5)\n"
+        "while not seen: time.sleep(0.5)\n"
+        "raise SystemExit(40 + len(seen))"
+    )
+    keyboard, terminal = pty.openpty()
+    with subprocess.Popen(
+        [*EXEC, "--json", os.devnull, "--", sys.executable, "-c", program],
+        preexec_fn=lambda: os.login_tty(terminal),
+        stderr=subprocess.DEVNULL,
+    ) as process:
+        os.close(terminal)
+        with open(keyboard, "r+b", buffering=0) as screen, suppress(OSError):
+            for line in screen:
+                if line.startswith(b"ready"):
+                    screen.write(b"\x03")
+    assert process.returncode == 41
 
 
 def test_the_command_is_stopped_when_the_simulation_fails(board, monkeypatch, capfd):

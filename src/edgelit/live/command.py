@@ -83,8 +83,9 @@ def _private_folder() -> tempfile.TemporaryDirectory[str]:
 
 def _environment(library: Path, socket_path: Path, bus: int | None) -> dict[str, str]:
     return os.environ | {
-        # The user's come first, which a sanitizer's runtime insists on.
         "LD_PRELOAD": f"{os.environ.get('LD_PRELOAD', '')} {library}".strip(),
+        # AddressSanitizer would refuse to start behind any preloaded library.
+        "ASAN_OPTIONS": f"verify_asan_link_order=0:{os.environ.get('ASAN_OPTIONS', '')}",
         "EDGELIT_SOCKET": str(socket_path),
         "EDGELIT_BUS": "" if bus is None else str(bus),
         # Debian keeps i2c-tools here, and leaves it off the PATH of all but root.

@@ -245,6 +245,11 @@ WRAP_LOOK(euidaccess, (const char *path, int mode), (path, mode))
 WRAP_LOOK(faccessat, (int at, const char *path, int mode, int flags), (at, path, mode, flags))
 WRAP_LOOK(stat, (const char *path, struct stat *to), (path, to))
 WRAP_LOOK(lstat, (const char *path, struct stat *to), (path, to))
+WRAP_LOOK(fstatat, (int at, const char *path, struct stat *to, int flags), (at, path, to, flags))
+#ifdef STATX_BASIC_STATS
+WRAP_LOOK(statx, (int at, const char *path, int flags, unsigned mask, struct statx *to),
+          (at, path, flags, mask, to))
+#endif
 
 /* stdio reads and writes without passing through this library. What it writes reaches the
  * simulator through the device's own socket; what it reads has to be asked for. */
