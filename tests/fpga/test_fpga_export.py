@@ -205,7 +205,7 @@ def test_a_fusesoc_core_gets_what_it_asks_the_generator_for(tmp_path):
         shutil.copy(ROOT / name, tmp_path / "library" / name)
     manual = (ROOT / "docs" / "cores.md").read_text()
     (tmp_path / "panel.core").write_text(re.search(r"```yaml\n(.*?)```", manual, re.DOTALL)[1])
-    for core, top in (("panel", "panel_target"), ("edgelit", "tps65154")):
+    for core, top in (("panel", "panel_target"), ("edgelit", "i2c_target")):
         as_a_user(["fusesoc", "--cores-root", ".", "run", "--target", "lint", core], tmp_path)
         assert list((tmp_path / "build").rglob(f"{top}.v"))
     text = next((tmp_path / "build").rglob("panel_target.v")).read_text()
