@@ -74,7 +74,8 @@ class Bench:
         change = ValueChange(getattr(self.dut, port))
         deadline = now() + round(within * steps_per_ns())
         while self[port] != value:
-            assert now() < deadline, f"cycle {self.cycle}: {port} is not {value} after {within} ns"
+            if now() >= deadline:
+                raise AssertionError(f"cycle {self.cycle}: {port} is not {value} after {within} ns")
             await First(change, Timer(deadline - now(), "step"))
             await self.cycles(0)
         return self.cycle

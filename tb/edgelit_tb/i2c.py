@@ -166,7 +166,8 @@ class I2CController(BusDriver):
         self.sda.value = 1
         clocks = 0
         while not self.sda.level:
-            assert clocks < 9, "SDA is still low after nine clocks"
+            if clocks == 9:
+                raise AssertionError("SDA is still low after nine clocks")
             await self.bit(1)
             clocks += 1
         await sleep(max(self.timing.t_buf, self.timing.t_su_sta))
@@ -204,10 +205,10 @@ class I2CController(BusDriver):
 
     async def _wait_out_stretch(self) -> None:
         began = now_ns()
-        await First(
-            RisingEdge(self.scl.pin), Timer(self.timing.t_stretch, "ns", round_mode="round")
-        )
-        assert self.scl.level, f"SCL is still held low after {self.timing.t_stretch} ns"
+        limit = Timer(self.timing.t_stretch, "ns", round_mode="round")
+        await First(RisingEdge(self.scl.pin), limit)
+        if not self.scl.level:
+            raise AssertionError(f"SCL is still held low after {self.timing.t_stretch} ns")
         self.stretched += now_ns() - began
         # SCL rose with a clock edge; one step later, stimulus is clear of the edges again.
         await Timer(1, "step")

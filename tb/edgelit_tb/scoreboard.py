@@ -140,7 +140,8 @@ class ModelScoreboard(Scoreboard):
         """Compare what is left, up to the next cycle. Fails if this test compared nothing."""
         await self.clock.until(self.clock.cycle + 1)
         self.check(self.clock.cycle)
-        assert self.compared, "the scoreboard compared nothing: no output changed in this test"
+        if not self.compared:
+            raise AssertionError("the scoreboard compared nothing: no output changed in this test")
 
     def check(self, until: int) -> None:
         """Compare all cycles up to `until`, whose outputs must have settled."""

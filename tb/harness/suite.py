@@ -94,15 +94,16 @@ class Suite:
         plusargs = [f"+{design.name}."]
         if simulator == "icarus":
             build = build_icarus(design.name, sources([design]))
+        elif coverage := os.environ.get("EDGELIT_COVERAGE"):
+            # Built alone, so that the data has no counts from designs that stood idle.
+            build = build_verilator(design.name, sources([design]), coverage=True)
+            kept = Path(coverage).resolve()
+            kept.mkdir(parents=True, exist_ok=True)
+            shutil.copy(build / f"{design.name}.v", kept)
+            plusargs.append(f"+verilator+coverage+file+{kept / design.id}.dat")
         else:
             # One build for the whole file: compiling costs more than the idle designs do.
-            coverage = os.environ.get("EDGELIT_COVERAGE")
-            build = build_verilator(self.module, sources(self.designs), bool(coverage))
-            if coverage:
-                kept = Path(coverage).resolve()
-                kept.mkdir(parents=True, exist_ok=True)
-                shutil.copy(build / f"{design.name}.v", kept)
-                plusargs.append(f"+verilator+coverage+file+{kept / design.id}.dat")
+            build = build_verilator(self.module, sources(self.designs), coverage=False)
         results = folder / "results.xml"
         # The runner exits if a test fails; the results say more.
         with contextlib.suppress(SystemExit):
