@@ -130,11 +130,11 @@ async def pwm_low_for_20_ms_shuts_down_and_forgets_the_interface(b):
 async def shutdown_inside_a_frame_leaves_nothing_of_it(b):
     b.supply(3.6)
     b.pwm.hold(1)
-    for count in b.sample(range(25), icarus=2):
+    for count in b.sample(range(24), icarus=2):
         await b.easyscale.detect()
         await b.easyscale.write(count + 1)
         assert b["code"] == count + 1
-        await b.easyscale.bits(b.easyscale.frame(400)[: min(count, 23)])
+        await b.easyscale.bits(b.easyscale.frame(400)[:count])
         await b.easyscale.hold(0, 610 * US)
         assert (b["awake"], b["code"]) == (0, 511)
     assert 400 not in dict(b.changes("code")).values()
