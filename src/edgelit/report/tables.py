@@ -1,5 +1,6 @@
 """The page's tables, as plain text."""
 
+import re
 from typing import TYPE_CHECKING, Any
 
 from edgelit.bench import units
@@ -31,6 +32,7 @@ def _transfer(transfer: Transfer, words: str) -> list[object]:
     if len(transfer.data) > _SHOWN_BYTES:
         data += f" … ({len(transfer.data)} bytes)"
     wire = f"{transfer.address:02x} {'R' if transfer.read else 'W'} {data}"
+    words = words.removeprefix(f"{transfer.address:#04x} ")
     return [round(transfer.time_s, 9), int(transfer.acked), wire.rstrip(), words]
 
 
@@ -55,9 +57,9 @@ def _measurement(measurement: Measurement) -> list[object]:
     for name, led in measurement.leds.items():
         words = f"{led.average_ma:.2f} mA" if led.peak_ma else "off"
         if led.peak_ma and led.duty < 1:
-            words += f" ({led.peak_ma:.2f} mA for {units.show(led.duty, units.FRACTION, 3)}"
+            words += f" ({led.peak_ma:.2f} mA for {units.show(led.duty, units.FRACTION, 2)}"
             words += (
-                f" at {units.show(led.frequency_hz, units.HERTZ)})" if led.frequency_hz else ")"
+                f" at {units.show(led.frequency_hz, units.HERTZ, 3)})" if led.frequency_hz else ")"
             )
         alike.setdefault(words, []).append(name)
     lines = [f"{', '.join(names)}: {words}" for words, names in alike.items()]
@@ -65,7 +67,9 @@ def _measurement(measurement: Measurement) -> list[object]:
         lines.append(
             ", ".join(f"{name} {volts:.2f} V" for name, volts in measurement.rails.items())
         )
-    return [round(measurement.time_s, 9), measurement.duration_s, "\n".join(lines)]
+    # A number stays on one line with its unit.
+    text = re.sub(r"(?<=\d) (?=[mk]?(?:A|V|Hz|%))", "\N{NO-BREAK SPACE}", "\n".join(lines))
+    return [round(measurement.time_s, 9), measurement.duration_s, text]
 
 
 def registers(board: "Board") -> list[list[str]]:
@@ -77,5 +81,6 @@ def registers(board: "Board") -> list[list[str]]:
             name, value = register.name, values[register.name]
             address = f"{target.address:02x}:{register.address:02x}"
             cell = f"0x{cells[name]:02x}" if name in cells else ""
-            rows.append([name, address, f"0x{value:02x}", in_words(register, value), cell])
+            meaning = in_words(register, value) or str(value)
+            rows.append([name, address, f"0x{value:02x}", meaning, cell])
     return rows if cells else [row[:-1] for row in rows]

@@ -139,7 +139,7 @@ class Plot {
   }
 
   ticks() {
-    const least = ((this.to - this.from) * 120) / this.width;
+    const least = ((this.to - this.from) * 100) / this.width;
     const power = 10 ** Math.floor(Math.log10(least));
     const step = [1, 2, 5, 10].find((each) => each * power >= least) * power;
     const times = [];
