@@ -1,4 +1,4 @@
-# A standard cocotb Makefile. Run `make`, or `make SIM=verilator`.
+# A standard cocotb Makefile: run `make`.
 SIM ?= icarus
 TOPLEVEL_LANG = verilog
 VERILOG_SOURCES = $(abspath tps60251.v backlight_init.v board.sv)
