@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from edgelit.engines.protocol import Setup
 from edgelit.errors import InputError
-from edgelit.files import StrPath
+from edgelit.files import StrPath, check_writable
 from edgelit_rtl.spec.timing import DEFAULT_CLOCK_HZ, Timing
 
 from . import eeprom_file, units
@@ -68,6 +68,8 @@ class Board:
         self._eeprom_path = eeprom
         if eeprom is not None and vcd and os.path.realpath(eeprom) == os.path.realpath(vcd):
             raise InputError(f"{vcd}: one file cannot hold both the EEPROM and the waveforms")
+        if eeprom is not None:
+            check_writable(eeprom)
         cells, saves = ({}, 0) if eeprom is None else eeprom_file.load(eeprom, self.chip)
         self._cells = {each.name: each.default for each in self.chip.stored} | cells
         #: Completed saves, with those that the EEPROM file had counted.

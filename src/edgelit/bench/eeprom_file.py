@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from edgelit.errors import InputError
-from edgelit.files import StrPath, check_writable, read_text, write_atomically
+from edgelit.files import StrPath, read_text, write_atomically
 from edgelit_rtl.spec import ChipSpec
 
 from . import units
@@ -20,7 +20,6 @@ def load(path: StrPath, chip: ChipSpec) -> tuple[dict[str, int], int]:
     """The cells by name and the count of saves. A file that is not there is a new chip."""
     if not chip.stored:
         raise InputError(f"{path}: the {chip.name.upper()} has no EEPROM to keep in a file")
-    check_writable(path)
     if not os.path.exists(path):
         return {}, 0
     advice = "it was left as it is; mend it, or delete it to start from the factory's contents"
