@@ -11,6 +11,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
+from markdown_table import Row, print_table
+
 from edgelit.fpga.bitstream import build_bitstream
 from edgelit.fpga.netlist import TARGETS, measure
 from edgelit_rtl.export import DESIGNS, export
@@ -18,9 +20,6 @@ from edgelit_rtl.fpga.boards import BOARDS
 from edgelit_rtl.spec import CHIPS, Timing
 
 SEEDS = (1, 2, 3)
-
-#: The cells of a row, and whether its figures meet their target.
-Row = tuple[tuple[object, ...], bool]
 
 
 def logic() -> Iterator[Row]:
@@ -58,14 +57,8 @@ def main() -> int:
     arguments = parser.parse_args()
     print("The first run of the YoWASP tools on a machine takes minutes longer.", file=sys.stderr)
 
-    missed = False
     rows = logic() if arguments.table == "logic" else bitstreams(arguments.folder)
-    for number, (cells, met) in enumerate(rows):
-        print("|", " | ".join(map(str, cells)), "|" if met else "| MISSED", flush=True)
-        if not number:
-            print("| --- " * len(cells) + "|")
-        missed |= not met
-    return int(missed)
+    return int(not print_table(rows))
 
 
 if __name__ == "__main__":

@@ -1,0 +1,82 @@
+"""The bench scripts that `speed.py` times."""
+
+from collections.abc import Callable, Iterator
+from itertools import count
+from typing import NamedTuple
+
+
+class Workload(NamedTuple):
+    name: str
+    chip: str
+    opening: str
+    #: The statements of the n-th round, and about how long a round takes.
+    round: Callable[[int], str]
+    round_s: float
+
+    def script(self, seconds: float) -> str:
+        rounds = max(1, round(seconds / self.round_s))
+        return "\n".join([self.opening, *map(self.round, range(rounds))]) + "\n"
+
+
+_POWER = {
+    "tps65154": "supply 3.3V\npin en high",
+    "tps61177a": "supply 12V\npin en high",
+    "tps61162d": "supply 3.6V\npin pwm high",
+    "tps60251": "supply 3.6V\npin en high",
+}
+_OFF = "supply 0V\npin en low\nsleep 10ms"
+
+
+def _boot(chip: str, configure: Callable[[int], str], round_s: float) -> Workload:
+    return Workload("boot", chip, "", lambda n: f"{_POWER[chip]}\n{configure(n)}\n{_OFF}", round_s)
+
+
+def _settings(address: int, first: int, values: list[int]) -> Iterator[str]:
+    for register, value in zip(count(first), values):
+        yield f"i2cset -y 1 {address:#x} {register:#x} {value:#x}"
+
+
+def _saved(address: int, first: int, values: list[int], start_ms: int) -> str:
+    writes = "\n".join(_settings(address, first, values))
+    return f"sleep {start_ms}ms\n{writes}\ni2cset -y 1 {address:#x} 0xff 0x80\nsleep 51ms"
+
+
+def _dimming(chip: str, hertz: int) -> Workload:
+    def change(n: int) -> str:
+        return f"pwm {hertz}Hz {5 + n * 37 % 90}%\nmeasure 100ms"
+
+    return Workload("dimming", chip, f"{_POWER[chip]}\npin en high", change, 0.1)
+
+
+def _i2c(chip: str, address: int, register: int) -> Workload:
+    def write_and_read(n: int) -> str:
+        target = f"-y 1 {address:#x} {register:#x}"
+        return f"i2cset {target} {n % 16:#x}\ni2cget {target}"
+
+    return Workload("bus", chip, f"{_POWER[chip]}\nsleep 1ms\ni2c 400kHz", write_and_read, 205e-6)
+
+
+WORKLOADS = (
+    _boot("tps65154", lambda n: _saved(0x74, 1, [3, 2, 15 + n % 16, 1, 4, 2, 9, 1], 55), 0.119),
+    _boot("tps61177a", lambda n: _saved(0x2C, 0xA0, [1, n % 16, 2, 1, 0, 1], 5), 0.068),
+    # These two have no EEPROM to save to, so they run for as long as a save would take.
+    _boot("tps61162d", lambda n: f"easyscale detect\neasyscale {n % 512} ack\nsleep 56ms", 0.067),
+    _boot(
+        "tps60251",
+        lambda n: "\n".join(["sleep 1ms", *_settings(0x77, 0, [0x79, 5, n % 64, 0]), "sleep 55ms"]),
+        0.067,
+    ),
+    _dimming("tps65154", 18_000),
+    _dimming("tps61177a", 18_000),
+    _dimming("tps61162d", 50_000),
+    _i2c("tps65154", 0x74, 0x15),
+    _i2c("tps61177a", 0x2C, 0xA1),
+    Workload(
+        "bus",
+        "tps61162d",
+        f"{_POWER['tps61162d']}\neasyscale detect",
+        lambda n: f"easyscale {n % 512}",
+        245e-6,
+    ),
+    _i2c("tps60251", 0x77, 0x02),
+)
