@@ -39,6 +39,14 @@ class Design:
     def is_chip(self) -> bool:
         return self.kind in CHIPS
 
+    def component(self) -> Any:
+        # Imported here, because a simulation has no use for Amaranth.
+        from edgelit_rtl import chips, cores
+
+        if self.is_chip:
+            return chips.build_chip(self.kind, timing=self.timing, **self.parameters)
+        return getattr(cores, self.kind)(**self.parameters)
+
     def ports(self) -> tuple[dict[str, int], dict[str, int]]:
         """The widths of the inputs, and of the outputs."""
         inputs, outputs = json.loads((self._elaborated() / "ports.json").read_text())
@@ -87,17 +95,12 @@ class Design:
         return cached(f"tb/verilog/{self.name}", inputs, self._elaborate)
 
     def _elaborate(self, folder: Path) -> None:
-        # Imported here, because a simulation has no use for Amaranth.
         from amaranth.hdl import Shape
         from amaranth.lib.wiring import In, Out
 
-        from edgelit_rtl import chips, cores
         from edgelit_rtl.verilog import to_verilog
 
-        if self.is_chip:
-            component = chips.build_chip(self.kind, timing=self.timing, **self.parameters)
-        else:
-            component = getattr(cores, self.kind)(**self.parameters)
+        component = self.component()
         members = component.signature.members.items()
         ports = [
             {

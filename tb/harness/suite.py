@@ -9,7 +9,6 @@ import functools
 import json
 import os
 import re
-import shutil
 from collections.abc import Awaitable, Callable
 from pathlib import Path
 from typing import Any
@@ -72,7 +71,7 @@ class Suite:
             "simulator", ["verilator", pytest.param("icarus", marks=pytest.mark.needs("iverilog"))]
         )
         def test_bench(simulator: str, design: Design, tmp_path: Path, request: Any) -> None:
-            failures = self._simulate(simulator, design, tmp_path)
+            failures = self.simulate(simulator, self._build(simulator, design), design, tmp_path)
             if failures:
                 repeat = f"Repeat with: EDGELIT_SEED={SEED} pytest '{request.node.nodeid}'"
                 pytest.fail("\n".join([*failures, repeat]), pytrace=False)
@@ -86,24 +85,20 @@ class Suite:
         self.designs.append(design)
         return design
 
-    def _simulate(self, simulator: str, design: Design, folder: Path) -> list[str]:
-        from cocotb_tools.runner import get_runner
-
+    def _build(self, simulator: str, design: Design) -> Path:
         from .simulators import build_icarus, build_verilator
 
-        plusargs = [f"+{design.name}."]
         if simulator == "icarus":
-            build = build_icarus(design.name, sources([design]))
-        elif coverage := os.environ.get("EDGELIT_COVERAGE"):
-            # Built alone, so that the data has no counts from designs that stood idle.
-            build = build_verilator(design.name, sources([design]), coverage=True)
-            kept = Path(coverage).resolve()
-            kept.mkdir(parents=True, exist_ok=True)
-            shutil.copy(build / f"{design.name}.v", kept)
-            plusargs.append(f"+verilator+coverage+file+{kept / design.id}.dat")
-        else:
-            # One build for the whole file: compiling costs more than the idle designs do.
-            build = build_verilator(self.module, sources(self.designs), coverage=False)
+            return build_icarus(design.name, sources([design]))
+        # One build for the whole file: compiling costs more than the idle designs do.
+        return build_verilator(self.module, sources(self.designs), coverage=False)
+
+    def simulate(
+        self, simulator: str, build: Path, design: Design, folder: Path, log: Path | None = None
+    ) -> list[str]:
+        """Run the design's tests in `folder`. Returns a line for each that failed."""
+        from cocotb_tools.runner import get_runner
+
         results = folder / "results.xml"
         # The runner exits if a test fails; the results say more.
         with contextlib.suppress(SystemExit):
@@ -114,7 +109,8 @@ class Suite:
                 build_dir=build,
                 test_dir=folder,
                 results_xml=str(results),
-                plusargs=plusargs,
+                plusargs=[f"+{design.name}."],
+                log_file=log,
                 seed=SEED,
                 extra_env={
                     _DESIGN: design.id,
