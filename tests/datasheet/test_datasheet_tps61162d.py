@@ -75,12 +75,13 @@ def test_current_is_full_scale_until_a_period_has_been_measured(rig, clock):
     assert board.currents(9 * MS) == [pytest.approx(9.9832, abs=1e-4)] * 2
 
 
-def test_pwm_that_stops_high_gives_full_scale_after_20_ms(board):
+@pytest.mark.parametrize(("level", "then"), [(1, FULL), (0, 0)], ids=["high", "low"])
+def test_pwm_that_stops_keeps_its_current_for_20_ms(board, level, then):
     board.pwm(50e3, 0.5)
     board.sleep(105 * US)
-    board.pin("pwm", 1)
+    board.pin("pwm", level)
     assert board.currents(19.8 * MS) == [pytest.approx(9.9832, abs=1e-4)] * 2
-    assert board.currents(200 * US) == [FULL, FULL]
+    assert board.currents(200 * US) == [then, then]
 
 
 @pytest.mark.parametrize(

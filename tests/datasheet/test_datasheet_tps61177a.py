@@ -266,6 +266,14 @@ def test_change_of_mode_at_any_point_of_a_period_makes_no_runt(board):
     assert min(width for _, width in board.pulses("cs1", since)) > 7.9 * US
 
 
+def test_duty_crossing_25_percent_in_mixed_mode_makes_no_runt(board):
+    since = dim(board, MIXED, 25e3, 0.1)
+    for duty in (0.26, 0.1, 0.9, 0.24, 0.25, 0.1):
+        board.pwm(25e3, duty)
+        board.sleep(120 * US)
+    assert min(width for _, width in board.pulses("cs1", since)) > 15.9 * US
+
+
 # Protection
 
 

@@ -114,6 +114,15 @@ def test_new_duty_starts_with_a_whole_pulse(board):
         assert {round(width / US) for _, width in board.pulses(pin, since)} == {10, 35}
 
 
+def test_leaving_100_percent_makes_no_runt(board):
+    board.write(0x74, 0x0F, 0x05)
+    board.sleep(20 * MS)
+    since = board.now
+    dim(board, 0.2)
+    for pin in PINS:
+        assert {round(width / US) for _, width in board.pulses(pin, since)} == {10}
+
+
 def test_new_fdim_mode_or_string_count_makes_no_runt(board):
     since = dim(board, 0.5)
     board.i2c.frequency = 400e3
