@@ -59,7 +59,7 @@ async def unknown_output(dut):
 def run(*command, cwd, **variables):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     # An outer make would pass on its own variables, and an outer run its choice of tests.
-    outer = ("MAKE", "MFLAGS", "COCOTB_", "PYTEST_", "EDGELIT_COVERAGE", "EDGELIT_STIMULUS")
+    outer = ("MAKE", "MFLAGS", "COCOTB_", "PYTEST_", "EDGELIT_STIMULUS")
     inherited = {name: value for name, value in os.environ.items() if not name.startswith(outer)}
     return subprocess.run(
         command,
