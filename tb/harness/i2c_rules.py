@@ -1,5 +1,6 @@
 """What all three I2C chips must do. Each bench names two registers in a row to try it on."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import cocotb
@@ -53,6 +54,47 @@ class I2CRules:
         start = b.cycle
         await b.i2c.write(self.address, [self.register ^ 0x40, 0xFF])
         assert await b.i2c.write_read(self.address, [self.register ^ 0x40], 1) == b"\x00"
+        assert [port for port in b.outputs if "code" in port and b.changes(port, start + 1)] == []
+
+    async def only_a_start_opens_a_transfer(self, b: BoardBench) -> None:
+        """Clocks after a STOP, another device's address or the last byte read get no answer."""
+        await b.power_up()
+        own, register = self.address << 1, self.register
+        for ending in (f"S {own:X} {register:X} P", f"S {own | 1:X}", "S"):
+            await b.play(ending)
+            if ending == "S":
+                assert not await b.i2c.write_byte(0xA0)
+            elif not ending.endswith("P"):
+                await b.i2c.read_byte(ack=False)
+            start = b.cycle
+            for byte in (own, own | 1):
+                await b.i2c.write_byte(byte)
+            await b.i2c.read_byte(ack=True)
+            await b.i2c.read_byte(ack=False)
+            assert b.changes("sda_oe", start) == [], ending
+            await b.i2c.stop()
+
+    async def start_must_be_held_for_450_ns(self, b: BoardBench) -> None:
+        await b.power_up()
+        await b.sleep(2 * US)
+        for cycles in range(1, b.in_cycles(450) + 3):
+            await b.cycles(1)
+            b.i2c.timing = I2CTiming(t_hd_sta=b.ns(cycles))
+            assert await b.i2c.probe(self.address) == (cycles > b.in_cycles(450)), cycles
+
+    async def bursts_cross_the_unmapped_addresses(
+        self, b: BoardBench, contents: Mapping[int, int]
+    ) -> None:
+        """`contents` are the registers below FFh. Ones written anywhere else are lost."""
+        await b.power_up()
+        start = b.cycle
+        for first, end in ((0x00, min(contents)), (max(contents) + 1, 0xFF)):
+            await b.i2c.write(
+                self.address, [first, *[0xFF] * min(end - first, b.count(256, icarus=2))]
+            )
+        first, count = b.count(0x21, icarus=0xFE), b.count(256, icarus=4)
+        expected = bytes(contents.get((first + step) % 256, 0) for step in range(count))
+        assert await b.i2c.write_read(self.address, [first], count) == expected
         assert [port for port in b.outputs if "code" in port and b.changes(port, start + 1)] == []
 
     async def acknowledged_addresses(self, b: BoardBench, *expected: int) -> list[int]:
