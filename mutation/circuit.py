@@ -1,0 +1,154 @@
+"""And-inverter graphs, as in the AIGER format: reading, combining and writing them.
+
+A literal is twice a node's number, plus 1 for its inverse; 0 is false. Flip-flops start at 0.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import reduce
+from pathlib import Path
+from typing import Self
+
+#: A wire's name, and a place in it.
+Bit = tuple[str, int]
+
+
+@dataclass(frozen=True)
+class Circuit:
+    """Nodes are numbered from 1: inputs, flip-flops, then gates, each after what it reads."""
+
+    inputs: Sequence[Bit]
+    #: What each flip-flop takes at the clock's edge.
+    next_state: Sequence[int]
+    gates: Sequence[tuple[int, int]]
+    outputs: Mapping[Bit, int]
+    #: Each is 1 while an assertion fails.
+    failures: Sequence[int] = ()
+    wires: Mapping[Bit, int] = field(default_factory=dict)
+    #: The name of the register that each flip-flop is a bit of.
+    registers: Sequence[str] = ()
+
+    @classmethod
+    def read(cls, graph: Path) -> Self:
+        """What Yosys wrote with `write_aiger -ascii -zinit -vmap`; the map ends in .map."""
+        lines = iter(graph.read_text(encoding="utf-8").splitlines())
+        counts = [*map(int, next(lines).split()[1:]), 0, 0]
+        _, inputs, flip_flops, outputs, gates, failures, assumptions = counts[:7]
+        if assumptions:
+            raise ValueError(f"{graph} has assumptions, which are not supported")
+        rows = [
+            [[*map(int, next(lines).split())] for _ in range(count)]
+            for count in (inputs, flip_flops, outputs, failures, gates)
+        ]
+        names: dict[str, list[tuple[int, Bit]]] = {}
+        for line in graph.with_suffix(".map").read_text(encoding="utf-8").splitlines():
+            if found := re.fullmatch(r"(input|output|latch|wire) (\d+) (\d+) (.*)", line):
+                kind, number, place, name = found.groups()
+                names.setdefault(kind, []).append((int(number), (name, int(place))))
+        input_names, registers = dict(names["input"]), dict(names.get("latch", []))
+        return cls(
+            inputs=[input_names[index] for index in range(inputs)],
+            next_state=[row[1] for row in rows[1]],
+            gates=[(left, right) for _, left, right in rows[4]],
+            outputs={bit: rows[2][index][0] for index, bit in names.get("output", [])},
+            failures=[row[0] for row in rows[3]],
+            wires={bit: literal for literal, bit in names.get("wire", [])},
+            registers=[registers.get(index, (str(index),))[0] for index in range(flip_flops)],
+        )
+
+    def register_of(self, flip_flop: int) -> set[int]:
+        name = self.registers[flip_flop]
+        return {index for index, other in enumerate(self.registers) if other == name}
+
+    def feeding(self, flip_flops: Iterable[int]) -> set[int]:
+        """The flip-flops that these read, through gates alone."""
+        first = 1 + len(self.inputs)
+        first_gate = first + len(self.next_state)
+        seen, pending = set(), [self.next_state[index] for index in flip_flops]
+        while pending:
+            if (node := pending.pop() >> 1) not in seen:
+                seen.add(node)
+                pending += self.gates[node - first_gate] if node >= first_gate else ()
+        return {node - first for node in seen if first <= node < first_gate}
+
+
+class Builder:
+    """A new graph, in which equal gates are one gate and constants are worked out."""
+
+    def __init__(self) -> None:
+        self._nodes = 1
+        self._inputs: list[int] = []
+        self._gates: dict[tuple[int, int], int] = {}
+        #: For each flip-flop's literal, what it takes at the clock's edge.
+        self.next_state: dict[int, int] = {}
+
+    def input(self) -> int:
+        self._inputs.append(self._node())
+        return self._inputs[-1]
+
+    def flip_flop(self) -> int:
+        literal = self._node()
+        self.next_state[literal] = 0
+        return literal
+
+    def both(self, a: int, b: int) -> int:
+        a, b = min(a, b), max(a, b)
+        if a == 0 or a ^ b == 1:
+            return 0
+        if a in (1, b):
+            return b
+        if (a, b) not in self._gates:
+            self._gates[a, b] = self._node()
+        return self._gates[a, b]
+
+    def any(self, literals: Iterable[int]) -> int:
+        return reduce(self.both, (literal ^ 1 for literal in literals), 1) ^ 1
+
+    def differ(self, a: int, b: int) -> int:
+        return self.any((self.both(a, b ^ 1), self.both(a ^ 1, b)))
+
+    def copy(
+        self, circuit: Circuit, inputs: Mapping[Bit, int], state: Sequence[int]
+    ) -> Callable[[int], int]:
+        """Add the gates of `circuit`, reading these literals. Gives our literal for each of its."""
+        nodes = [0, *(inputs[bit] for bit in circuit.inputs), *state]
+
+        def ours(literal: int) -> int:
+            return nodes[literal >> 1] ^ literal & 1
+
+        for left, right in circuit.gates:
+            nodes.append(self.both(ours(left), ours(right)))
+        return ours
+
+    def aiger(self, outputs: Sequence[int]) -> bytes:
+        """A binary AIGER file of all the inputs, and of the rest that `outputs` depend on."""
+        operands = {literal: pair for pair, literal in self._gates.items()}
+        used, pending = set(), list(outputs)
+        while pending:
+            if (node := pending.pop() & ~1) not in used:
+                used.add(node)
+                pending += operands.get(node) or [self.next_state.get(node, 0)]
+        flip_flops = [literal for literal in self.next_state if literal in used]
+        gates = [literal for literal in operands if literal in used]
+        numbers = {old: 2 * new for new, old in enumerate([0, *self._inputs, *flip_flops, *gates])}
+
+        def renumbered(literal: int) -> int:
+            return numbers[literal & ~1] | literal & 1
+
+        counts = (len(numbers) - 1, len(self._inputs), len(flip_flops), len(outputs), len(gates))
+        lines = [*(self.next_state[literal] for literal in flip_flops), *outputs]
+        text = f"aig {' '.join(map(str, counts))}\n" + "".join(f"{renumbered(x)}\n" for x in lines)
+        data = bytearray(text, "ascii")
+        for gate in gates:
+            low, high = sorted(map(renumbered, operands[gate]))
+            for step in (numbers[gate] - high, high - low):
+                while step >= 0x80:
+                    data.append(step & 0x7F | 0x80)
+                    step >>= 7
+                data.append(step)
+        return bytes(data)
+
+    def _node(self) -> int:
+        self._nodes += 1
+        return 2 * (self._nodes - 1)

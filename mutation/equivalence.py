@@ -1,0 +1,96 @@
+"""Whether any inputs, from power-up, make a mutant's outputs differ from the chip's.
+
+The chip and the mutant share every flip-flop but the few that the fault is known to disturb. The
+solver shows that neither an output nor the next value of a shared flip-flop ever differs, and by
+induction the sharing is then right. If a shared one does differ, the mutant gets its own.
+"""
+
+import enum
+from collections.abc import Collection
+
+from .circuit import Builder, Circuit
+from .netlist import free_inputs, selecting
+from .solver import Answer, solve
+
+#: ABC's commands, tried in turn: reachability with abstraction, then induction and the rest.
+_ENGINES = ("pdr -t", "dprove")
+#: Decision diagrams, which get through a long counter but not a whole chip.
+_SMALL_ENGINE = "reach -o -F 100000"
+_SECONDS = 3
+_ROUNDS = 6
+
+
+class Verdict(enum.Enum):
+    EQUIVALENT = "equivalent"
+    DIFFERENT = "different"
+    UNDECIDED = "undecided"
+
+
+def compare(circuit: Circuit, number: int, disturbed: Collection[int]) -> Verdict:
+    """`disturbed` are the flip-flops seen to differ. A wrong guess costs time, never soundness."""
+    own, every = set(disturbed), set(range(len(circuit.next_state)))
+    for _ in range(_ROUNDS):
+        answer, culprit = _ask(_ENGINES, *miter(circuit, number, own, every))
+        if answer is Answer.NEVER:
+            return Verdict.EQUIVALENT
+        if answer is Answer.UNKNOWN:
+            break
+        if own == every:
+            return Verdict.DIFFERENT
+        # An output may have differed only because the sharing was wrong.
+        own |= every if culprit is None else circuit.register_of(culprit)
+    return Verdict.EQUIVALENT if _holds_locally(circuit, number, own) else Verdict.UNDECIDED
+
+
+def _holds_locally(circuit: Circuit, number: int, own: set[int]) -> bool:
+    centre = set(own)
+    for _ in range(_ROUNDS):
+        kept = centre | circuit.feeding(centre)
+        answer, culprit = _ask([_SMALL_ENGINE], *miter(circuit, number, own, kept))
+        if culprit is None or culprit in centre:
+            return answer is Answer.NEVER
+        centre.add(culprit)
+    return False
+
+
+def _ask(
+    engines: Collection[str], aiger: bytes, watched: list[int | None]
+) -> tuple[Answer, int | None]:
+    if not watched:
+        return Answer.NEVER, None
+    for engine in engines:
+        answer, output = solve(aiger, engine, _SECONDS)
+        if answer is not Answer.UNKNOWN:
+            return answer, watched[output] if answer is Answer.RAISED else None
+    return Answer.UNKNOWN, None
+
+
+def miter(
+    circuit: Circuit, number: int, own: Collection[int], kept: Collection[int]
+) -> tuple[bytes, list[int | None]]:
+    """A circuit whose outputs rise on a difference, and for each the flip-flop that it watches.
+
+    None stands for the chip's outputs. The mutant has its `own` flip-flops, which are among those
+    `kept`. The rest may hold anything, so an alarm may be false, but silence is still a proof.
+    """
+    builder = Builder()
+    inputs = free_inputs(builder, circuit)
+    every = range(len(circuit.next_state))
+    state = [builder.flip_flop() if index in kept else builder.input() for index in every]
+    its_state = [builder.flip_flop() if index in own else state[index] for index in every]
+    chip = builder.copy(circuit, inputs | selecting(0), state)
+    mutant = builder.copy(circuit, inputs | selecting(number), its_state)
+
+    def differs(literal: int) -> int:
+        return builder.differ(chip(literal), mutant(literal))
+
+    alarms: dict[int | None, int] = {None: builder.any(map(differs, circuit.outputs.values()))}
+    for index, literal in enumerate(circuit.next_state):
+        if index in kept:
+            builder.next_state[state[index]] = chip(literal)
+        if index in own:
+            builder.next_state[its_state[index]] = mutant(literal)
+        else:
+            alarms[index] = differs(literal)
+    alarms = {watched: alarm for watched, alarm in alarms.items() if alarm}
+    return builder.aiger(list(alarms.values())), list(alarms)
