@@ -157,6 +157,17 @@ async def bad_ratio_or_long_phase_drops_the_frame(b):
 
 
 @suite.test(DECODER)
+async def bad_ratio_in_any_bit_drops_the_frame(b):
+    driver = await connect(b)
+    for place in b.sample(range(24), icarus=1):
+        bits = driver.frame(0x1C7)
+        bits[place] = (3 * US, 3 * US)
+        assert not await send(b, driver, bits)
+        await driver.hold(1, 450 * US)
+    assert await send(b, driver, driver.frame(1))
+
+
+@suite.test(DECODER)
 async def wrong_address_is_dropped_and_write_0_bits_are_ignored(b):
     driver = await connect(b)
     for bit in b.sample(range(8), icarus=2):

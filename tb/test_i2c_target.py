@@ -142,6 +142,23 @@ async def start_or_stop_inside_an_address_or_a_read_is_honoured(b):
         assert [len(b.pulses(name, start)) for name in ("addressed", "sent", "stop")] == [1, 0, 1]
 
 
+@suite.test(TARGETS[0])
+async def stop_inside_an_address_and_start_inside_a_read_are_honoured(b):
+    i2c = await connect(b)
+    b.set(tx_data=0xFF)
+    for bits in b.sample(range(8), icarus=2):
+        start = b.cycle
+        await i2c.start()
+        await i2c.write_byte(0xE8, bits)
+        await i2c.stop()
+        await i2c.start()
+        assert await i2c.write_byte(0xE9)
+        await i2c.write_byte(0xFF, bits)
+        await i2c.write(0x28, [0x3C])
+        assert received(b, start) == [0x3C]
+        assert [len(b.pulses(name, start)) for name in ("addressed", "sent", "stop")] == [2, 0, 2]
+
+
 @suite.test(*TARGETS)
 async def target_lets_go_after_a_nack_on_a_read(b):
     i2c = await connect(b)
@@ -215,7 +232,7 @@ async def stretch_holds_scl_with_the_acknowledge_already_on_sda(b):
 @suite.test(*TARGETS)
 async def general_call_and_10_bit_addresses_are_not_acknowledged(b):
     i2c = await connect(b)
-    for first in b.sample((0x00, 0xF2, 0xF4, 0xF6, 0x01, 0xF0), icarus=2):
+    for first in b.sample((0x00, 0xF2, 0xF4, 0xF6, 0x01, 0xF1, 0xF0), icarus=2):
         await i2c.start()
         assert not await i2c.write_byte(first)
         assert not await i2c.write_byte(0x74)
@@ -230,7 +247,7 @@ async def only_its_own_addresses_are_acknowledged(b):
     assert [address for address in sorted(addresses) if await i2c.probe(address)] == [0x28, 0x74]
 
 
-@suite.test(TARGETS[0])
+@suite.test(*TARGETS)
 async def nack_inputs_refuse_the_address_or_the_data(b):
     i2c = await connect(b)
     b.set(nack_address=1)

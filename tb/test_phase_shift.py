@@ -1,6 +1,6 @@
 """The phase-shift generator (TPS65154 section 5.4.1.2)."""
 
-from itertools import pairwise
+from itertools import pairwise, product
 
 from harness import FAST, Suite
 
@@ -64,6 +64,18 @@ async def width_is_the_nearest_cycle_to_the_duty(b):
         await b.step(2 * PERIOD + 20)
         [width] = widths(b, start)
         assert abs(width - duty * PERIOD / 1024) <= 0.5
+
+
+@suite.test(SHIFT)
+async def any_number_of_strings_works_at_any_frequency_up_to_full_duty(b):
+    for count, (select, hz) in b.sample(product(range(1, 7), enumerate(FDIM_HZ)), icarus=2):
+        live, duty = (1 << count) - 1, (1, 512, 1023)[select % 3]
+        start = await restart(b, live=live, select=select, duty=duty)
+        await b.step(1700)
+        [width] = widths(b, start)
+        assert abs(width - duty / 1024 * 12e6 / hz) < 1
+        await b.step(900, duty=1024)
+        assert b["on"] == live
 
 
 @suite.test(SHIFT)

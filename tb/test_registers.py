@@ -1,5 +1,7 @@
 """The register pointer, the register file, the EEPROM controller and the VCOM registers."""
 
+from itertools import product
+
 from edgelit_rtl.spec import tps60251, tps61177a
 from harness import FAST, Suite
 
@@ -13,6 +15,7 @@ VCOM = suite.core("Vcom", timing=FAST, initial=0x21)
 
 #: 50 ms at this speedup, in cycles, for tests that give every cycle a tick.
 SAVE = 100
+SUPPLIES = ("powered", "save_ok")
 
 
 async def write(b, address, value):
@@ -117,14 +120,14 @@ async def cut_at_any_cycle_of_a_save_leaves_the_old_image_or_the_new_whole(b):
         return [await read(b, 0xA0 + index) for index in range(6)]
 
     await power_cycle(b)
-    for delay in b.sample(range(SAVE + 3), icarus=12):
+    for delay, cut in b.sample(product(range(SAVE + 3), SUPPLIES), icarus=12):
         old = await image()
         new = [value ^ 1 for value in old]
         for index, value in enumerate(new):
             await write(b, 0xA0 + index, value)
         await start_save(b)
         await b.step(delay)
-        await b.step(10, **{b.rng.choice(("powered", "save_ok")): 0})
+        await b.step(10, **{cut: 0})
         await power_cycle(b)
         assert await image() == (new if delay >= SAVE else old), f"cut after {delay} cycles"
 
@@ -169,11 +172,12 @@ async def wiper_loads_from_ivr_and_sel_keeps_a_write_out_of_ivr(b):
 @suite.test(VCOM)
 async def ivr_write_reads_back_at_once_and_is_safe_only_at_its_end(b):
     await power_cycle(b)
-    for delay in range(SAVE - 3, SAVE + 3):
+    for delay, cut in product(range(SAVE - 3, SAVE + 3), SUPPLIES):
         old = b["vcom_code"]
         await write(b, 0x00, old ^ 0x7F)
         assert await read(b, 0x00) == old ^ 0x7F
         await b.step(delay - 2)
+        await b.step(**{cut: 0})
         await power_cycle(b)
         assert b["vcom_code"] == (old ^ 0x7F if delay >= SAVE else old)
 

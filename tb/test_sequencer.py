@@ -66,6 +66,15 @@ async def adis_stops_the_rails_and_clearing_it_resumes_from_dly2(b):
     assert b.high(RAILS) == RAILS
 
 
+@suite.test(SHORT_SEQUENCER)
+async def adis_at_any_cycle_of_the_sequence_leaves_only_vcc(b):
+    for delay in b.sample(range(150), icarus=10):
+        await b.step(enable=0, adis=0, tick=1, vcc_good=1)
+        await b.step(delay, enable=1)
+        await b.step(10, adis=1)
+        assert b.high(f"vcc_en reset_done {RAILS}") == "vcc_en reset_done"
+
+
 @suite.test(SHORT_SEQUENCER, SEQUENCER)
 async def random_sequencer_inputs_match_the_model(b):
     short = b.design is SHORT_SEQUENCER

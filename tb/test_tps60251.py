@@ -1,5 +1,7 @@
 """The TPS60251 at its pins. It has no long timers, so every time here is the real one."""
 
+from itertools import product
+
 import pytest
 
 from harness import CLOCKS, MS, US, Suite, Timing
@@ -65,6 +67,19 @@ async def registers_follow_the_pointer_rules(b):
     assert b["enable_code"] == 0x01
 
 
+@suite.test(CHIP)
+async def only_a_start_held_for_450_ns_opens_a_transfer(b):
+    await RULES.only_a_start_opens_a_transfer(b)
+    await RULES.start_must_be_held_for_450_ns(b)
+
+
+@suite.test(CHIP)
+async def bursts_cross_the_unmapped_addresses_and_wrap(b):
+    await b.power_up()
+    await b.play("S EE 00 3D 15 2A 54 P")
+    await RULES.bursts_cross_the_unmapped_addresses(b, {0: 0x3D, 1: 0x15, 2: 0x2A, 3: 0x54})
+
+
 @suite.test(CHIP, KEEPING)
 async def only_its_own_address_is_acknowledged(b):
     own = 0x76 if b.design is KEEPING else 0x77
@@ -96,6 +111,14 @@ async def each_enable_bit_switches_its_own_bank(b):
     for enable, lit in ((0x21, "dm1 dm2 dm3 dm4"), (0x11, "ds2"), (0x09, "ds1"), (0x05, "dm5")):
         await b.i2c.write(0x77, [0x00, enable])
         assert b.high(LEDS) == lit
+
+
+@suite.test(CHIP)
+async def banks_light_in_any_combination_with_dm5_as_main_or_aux(b):
+    await light_up(b)
+    for dm5, main, sub2, sub1, aux in b.sample(product((1, 2), *[(0, 1)] * 4), icarus=2):
+        await b.i2c.write(0x77, [0x00, main << 5 | sub2 << 4 | sub1 << 3 | aux << 2 | dm5])
+        assert [b[led] for led in LEDS.split()] == [*[main] * 4, aux, sub1, sub2]
 
 
 @suite.test(CHIP)

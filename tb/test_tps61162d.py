@@ -1,6 +1,7 @@
 """The TPS61162D at its pins. The decoder's own bench tries every limit of table 7.6."""
 
 from dataclasses import replace
+from itertools import product
 
 import pytest
 
@@ -25,6 +26,14 @@ async def start_up(b, easyscale=False):
     b.pwm.hold(1)
     await (b.easyscale.detect() if easyscale else b.easyscale.hold(1, 0))
     await b.until("boost_en", within=1.01 * MS)
+
+
+async def accepts(b, bits):
+    """Whether these bits, of which a (low, high) is in cycles, are taken as a frame."""
+    start = await b.step(1)
+    await b.easyscale.bits(tuple(map(b.ns, x)) if isinstance(x, tuple) else x for x in bits)
+    await b.easyscale.end()
+    return len(b.pulses("accepted", start)) == 1
 
 
 @suite.test(CHIP)
@@ -53,6 +62,46 @@ async def detection_and_frames_work_at_the_minima_of_table_7_6(b):
             await b.easyscale.detect()
             await b.easyscale.write(0x0B5)
             assert (b["easyscale"], b["code"]) == (1, 0x0B5)
+
+
+@suite.test(CHIP)
+async def detection_one_cycle_too_early_short_or_late_is_missed(b):
+    # 100 µs, 260 µs and 1 ms are 1200, 3120 and 12000 cycles, and waking takes one.
+    cases = [(1196, 3120, 0), (1197, 3120, 1), (1197, 3119, 0), (8881, 3120, 1), (8882, 3120, 0)]
+    for delay, low, selected in b.sample(cases, icarus=1):
+        await b.power_down()
+        b.supply(3.6)
+        b.pwm.hold(1)
+        await b.cycles(5)
+        for level, cycles in ((1, delay), (0, low), (1, 5)):
+            await b.easyscale.hold(level, b.ns(cycles))
+        assert b["easyscale"] == selected, (delay, low)
+
+
+@suite.test(CHIP)
+async def bit_may_be_two_cycles_short_of_2_to_1_but_not_three(b):
+    await start_up(b, easyscale=True)
+    rest = b.easyscale.frame(0)[1:]
+    for short in b.sample((24, 25, 43, 150, 341, 683, 1366, 2461), icarus=1):
+        for code, order in ((1, 1), (0, -1)):
+            assert await accepts(b, [(short, 2 * short - 2)[::order], *rest]), (short, code)
+            assert b["code"] == code
+            assert not await accepts(b, [(short, 2 * short - 3)[::order], *rest]), (short, code)
+            await b.easyscale.hold(1, 411 * US)
+
+
+@suite.test(CHIP)
+async def phase_over_410_us_drops_the_frame_and_only_such_a_high_ends_the_discarding(b):
+    await start_up(b, easyscale=True)
+    longest, good = 4920, b.easyscale.frame(0x0AA)
+    assert await accepts(b, [(longest, 24), (24, longest), *good[2:]])
+    assert not await accepts(b, [0, (24, longest + 1), *good[2:]])
+    await b.easyscale.hold(1, 411 * US)
+    for bad in b.sample([(longest + 1, 24), (48, 48)], icarus=1):
+        # Neither a whole frame, a long low nor a high that is one cycle short makes it listen.
+        for gap in ([], [(longest + 1, 24)], [(24, longest)]):
+            assert not await accepts(b, [bad, 0, *gap, *good])
+            assert await accepts(b, [(24, longest + 1), *good])
 
 
 @suite.test(CHIP)
@@ -98,6 +147,22 @@ async def current_follows_the_duty_from_40_to_100_khz(b):
         await b.sleep(2.2e9 / hz)
         step = max(1 / 1024, hz / b.clock.hz) * FULL_SCALE_MA
         assert await b.milliamps("ifb1") == pytest.approx(FULL_SCALE_MA * duty, abs=step)
+
+
+@suite.test(CHIP)
+async def first_whole_period_after_waking_is_the_first_measured(b):
+    await start_up(b)
+    await b.wave(60, 60, 2)
+    await b.step(20, pwm=1)
+    b.supply(0)
+    await b.cycles(5)
+    b.supply(3.6)
+    await b.cycles(20)
+    # Periods of 12 cycles are measured one in two, and the first of these has no rise.
+    while not b["boost_en"]:
+        await b.wave(3, 9)
+        await b.wave(9, 3)
+    assert b["level"] == 768
 
 
 @suite.test(REAL)
@@ -169,6 +234,19 @@ async def overvoltage_for_28_us_drops_an_open_or_shorted_string(b):
 
 
 @suite.test(CHIP)
+async def overvoltage_on_a_dropped_string_does_not_count_towards_the_28_us(b):
+    for dropped in b.sample((0b01, 0b10), icarus=1):
+        await start_up(b)
+        await b.step(b.in_cycles(40 * US), ifb_ovp=dropped)
+        for _ in range(3):
+            await b.step(b.in_cycles(23 * US), sw_ovp=1)
+            await b.step(b.in_cycles(1 * US), sw_ovp=0)
+        assert (b["live"], b["fault"]) == (0b11 ^ dropped, 0)
+        b.set(ifb_ovp=0)
+        await b.power_down()
+
+
+@suite.test(CHIP)
 async def both_strings_open_latch_the_chip_off_until_shutdown(b):
     await start_up(b)
     for state in ("open", "ok"):
@@ -189,6 +267,41 @@ async def heat_pauses_the_light_and_uvlo_resets_the_chip(b):
         b.supply(volts)
         await b.sleep(1 * US)
         assert b["awake"] == awake
+
+
+@suite.test(CHIP)
+async def each_fault_in_each_state_leaves_the_right_strings_lit(b):
+    async def both_strings(state, ns):
+        for now, wait in ((state, ns), ("ok", 1 * US)):
+            b.string(1, now)
+            b.string(2, now)
+            await b.sleep(wait)
+
+    faults = {
+        "uvlo": lambda: b.supply(2.19),
+        "hot": lambda: b.temperature(160),
+        "open": lambda: b.string(1, "open"),
+        "shorted": lambda: b.string(1, "shorted"),
+    }
+    states = ("window", "soft start", "lit", "no strings", "latched")
+    for state, easyscale, fault in b.sample(product(states, (0, 1), faults), icarus=1):
+        await b.come_to_rest()
+        b.supply(3.6)
+        b.pwm.hold(1)
+        await (b.easyscale.detect() if easyscale else b.easyscale.hold(1, 0))
+        await b.sleep(10 * US)
+        if state != "window":
+            await b.until("boost_en", within=1 * MS)
+        if state == "lit":
+            await b.until("half_limit", 0, within=b.short(6 * MS))
+        elif state in ("no strings", "latched"):
+            await both_strings("open" if state == "latched" else "shorted", 30 * US)
+        faults[fault]()
+        await b.sleep(30 * US)
+        one_is_left = state in ("soft start", "lit") and fault in ("open", "shorted")
+        assert b.high(LIGHT) == ("boost_en ifb2" if one_is_left else ""), (state, fault)
+        kept = fault != "uvlo"
+        assert (b["fault"], b["easyscale"]) == (kept and state == "latched", kept and easyscale)
 
 
 @suite.test(WITH_CLOCKS)

@@ -1,5 +1,7 @@
 """The TPS61177A at its pins. Times are the datasheet's, shortened by `b.short`."""
 
+from itertools import permutations, product
+
 import cocotb
 import pytest
 
@@ -74,6 +76,18 @@ async def registers_follow_the_pointer_rules(b):
 
 
 @suite.test(CHIP)
+async def only_a_start_held_for_450_ns_opens_a_transfer(b):
+    await RULES.only_a_start_opens_a_transfer(b)
+    await RULES.start_must_be_held_for_450_ns(b)
+
+
+@suite.test(CHIP)
+async def bursts_cross_the_unmapped_addresses_and_wrap(b):
+    defaults = dict(enumerate((1, 5, 3, 1, 0, 0), 0xA0))
+    await RULES.bursts_cross_the_unmapped_addresses(b, defaults)
+
+
+@suite.test(CHIP)
 async def only_2ch_is_acknowledged(b):
     assert await RULES.acknowledged_addresses(b, 0x2C, 0x2D, 0x58) == [0x2C]
 
@@ -134,6 +148,51 @@ async def power_or_enable_cut_during_a_save_frees_the_bus_and_keeps_the_old_cont
         await probe
         await b.power_up()
         assert (b["mode_code"], b["cs_code"], b["uvlo_code"]) == (1, 5, 3)
+
+
+@suite.test(CHIP)
+async def wed_reads_1_between_its_write_and_the_stop(b):
+    await b.power_up()
+    await b.play("S 58 FF 80 S 58 FF S 59 <80. P  S 58 FF S 59 <00. P")
+
+
+@suite.test(CHIP)
+async def cut_before_or_after_the_stop_of_a_save_keeps_the_old_contents(b):
+    for cut, stop in b.sample(product(("en", "supply"), ("", "P")), icarus=1):
+        await b.power_up()
+        await b.play(f"S 58 A1 0F S 58 FF 80 {stop}")
+        b.set(en=0) if cut == "en" else b.supply(0)
+        await b.sleep(1 * US)
+        await b.power_up()
+        await b.i2c.stop()
+        assert (b["cs_code"], b["control_code"], b["saving"]) == (5, 0, 0)
+
+
+@suite.test(CHIP)
+async def supply_enb_and_pwm_may_come_in_any_order(b):
+    steps = (lambda: b.supply(12), lambda: b.set(en=1), lambda: b.pwm.start(25e3, 0.5))
+    for order in b.sample(permutations(steps), icarus=1):
+        await b.power_down()
+        for step in order:
+            await b.sleep(55 * US)
+            assert b.high(STRINGS) == ""
+            step()
+        await b.sleep(450 * US)
+        assert await b.milliamps("cs1") == pytest.approx(10)
+
+
+@suite.test(CHIP)
+async def cut_in_the_first_cycles_of_a_save_leaves_the_next_start_unharmed(b):
+    for cycles in b.sample(range(8), icarus=1):
+        await b.power_up()
+        await b.play("S 58 A0 02 0F 00 02 03 01 S 58 FF 80")
+        stop = cocotb.start_soon(b.i2c.stop())
+        await b.until("saving", within=5 * US)
+        await b.cycles(cycles)
+        await b.step(3, en=0)
+        await stop
+        await b.power_up()
+        await b.play("S 58 A0 S 59 <01 <05 <03 <01 <00 <00. P")
 
 
 @suite.test(SLOW_PWM)
@@ -221,7 +280,7 @@ async def current_follows_the_duty_within_a_step_in_every_mode(b):
             assert (b["level"] == 256) == (mode == MIXED)
 
 
-@suite.test(SLOW_PWM)
+@suite.test(CHIP, SLOW_PWM)
 async def resolution_is_1024_steps_at_5_khz_512_at_10_khz_and_256_above(b):
     await start_up(b, ANALOG)
     await b.wave(240, 240, 11)
@@ -233,6 +292,27 @@ async def resolution_is_1024_steps_at_5_khz_512_at_10_khz_and_256_above(b):
     ):
         await b.wave(high, period - high, 2)
         assert b["level"] == level
+
+
+@suite.test(CHIP)
+async def each_bit_of_the_duty_lights_the_strings_by_itself(b):
+    await start_up(b, ANALOG)
+    await b.wave(240, 240, 11)
+    for high, period, level in (
+        (3, 1536, 2),
+        *((1 << bit, 1024, 1 << bit) for bit in range(2, 10)),
+    ):
+        await b.wave(high, period - high, 2)
+        assert (b["level"], b.high(STRINGS)) == (level, STRINGS)
+
+
+@suite.test(CHIP)
+async def steady_high_is_timed_for_20_ms_anew_after_enb_toggles(b):
+    b.pwm.hold(1)
+    for _ in range(2):
+        start = await b.power_up()
+        assert b.took(start, await b.until("cs1", within=b.short(21 * MS)), b.short(20 * MS))
+        await b.step(10, en=0)
 
 
 @suite.test(CHIP)

@@ -1,5 +1,7 @@
 """The TPS65154 at its pins. Times are the datasheet's, shortened 125 times by `b.short`."""
 
+from itertools import product
+
 import cocotb
 import pytest
 from cocotbext.i2c import I2cMaster
@@ -46,6 +48,17 @@ async def every_register_has_its_default_and_its_width(b):
         assert await b.i2c.write_read(0x74, [0x00], 23) == expected + b"\x00"
     await b.play("S E8 FF 7E S E8 FF S E9 <00. P")
     await b.play("S 50 00 S 51 <40. P  S 50 02 FF S 50 00 FF S 50 00 S 51 <7F <00 <00. P")
+
+
+@suite.test(CHIP)
+async def every_code_of_every_setting_reaches_its_output(b):
+    await b.power_up()
+    ports = [register.port for register in b.chip.registers[1:22]]
+    for code in b.sample(range(16), icarus=1):
+        await b.i2c.write(0x74, [0x01, *[code] * 21])
+        assert [b[port] for port in ports] == [code & mask for mask in MASKS[1:]]
+        await b.i2c.write(0x74, [0x03, 16 + code])
+        assert b["avdd_code"] == 16 + code
 
 
 @suite.test(CHIP)
@@ -125,6 +138,19 @@ async def unmapped_registers_are_acknowledged_and_read_0(b):
 
 
 @suite.test(CHIP)
+async def only_a_start_held_for_450_ns_opens_a_transfer(b):
+    await RULES.only_a_start_opens_a_transfer(b)
+    await RULES.start_must_be_held_for_450_ns(b)
+
+
+@suite.test(CHIP)
+async def bursts_cross_the_unmapped_addresses_and_wrap(b):
+    await RULES.bursts_cross_the_unmapped_addresses(b, dict(enumerate(DEFAULTS)))
+    first = b.count(0x21, icarus=0xFE)
+    assert await b.i2c.write_read(0x28, [first], 0x102 - first) == bytes(0x100 - first) + b"\x40\0"
+
+
+@suite.test(CHIP)
 async def only_74h_and_28h_are_acknowledged(b):
     assert await RULES.acknowledged_addresses(b, 0x28, 0x74) == [0x28, 0x74]
 
@@ -179,6 +205,18 @@ async def power_cut_or_low_supply_during_a_save_keeps_the_old_contents(b):
         await b.sleep(b.short(55 * MS) * (1 - part) + 80 * US)
         await b.power_cycle()
         assert (b["vmin_code"], b["user_code"], b["vcom_code"]) == (0x07, 0x00, 0x40)
+
+
+@suite.test(CHIP)
+async def supply_that_fails_between_wed_and_the_stop_starts_no_save(b):
+    for volts in (0, 2.49):
+        await b.power_up()
+        await b.play("S E8 FF 80")
+        b.supply(volts)
+        await b.i2c.stop()
+        await b.power_up()
+        await b.play("S E8 FF S E9 <00. P")
+    assert b.changes("saving") == []
 
 
 @suite.test(CHIP)
@@ -248,6 +286,17 @@ async def below_vdet_xao_falls_and_rst_too_under_rmode(b):
 
 
 @suite.test(CHIP)
+async def rmode_and_kmode_do_not_affect_each_other(b):
+    for rmode, kmode in b.sample(product((0, 1), repeat=2), icarus=1):
+        await start_up(b)
+        await b.play(f"S E8 11 08 S E8 00 {kmode << 3 | rmode:X} P")
+        for volts, levels in ((2.69, (1 - rmode, 0)), (0, (0, 1 - kmode))):
+            b.supply(volts)
+            await b.sleep(1 * US)
+            assert (b["rst_n"], b["avdd_discharge"]) == levels
+
+
+@suite.test(CHIP)
 async def adis_stops_three_rails_their_monitors_and_the_backlight(b):
     await light_up(b)
     await b.play("S E8 00 82 P")
@@ -304,6 +353,31 @@ async def shorted_rail_latches_as_soon_as_its_soft_start_is_over(b):
 
 
 @suite.test(CHIP)
+async def each_fault_in_each_stage_of_the_sequence_stops_what_it_should(b):
+    # A time inside each stage, in milliseconds, and how many converters then run.
+    stages = {"off": (5, 0), "dly1": (5, 0), "vcc": (20, 1), "reset": (12, 1), "hold": (20, 1)}
+    stages |= {"dly2": (20, 1), "dly3": (27, 2), "ss3": (32, 3), "ss4": (37, 4), "dly4": (42, 4)}
+    stages |= {"run": (52, 5)}
+    faults = {"vin_ok": 0, "vin_det": 0, "hot": 1, "rail_low": 0b1110, "rail_short": 0b1110}
+    for stage, (pin, level) in b.sample(product(stages, faults.items()), icarus=2):
+        ms, running = stages[stage]
+        b.temperature(150 if stage == "off" else 25)
+        b.rail("vcc", 0.5 if stage == "vcc" else 1)
+        start = await b.power_cycle()
+        if stage == "hold":
+            await b.play("S E8 00 82 P")
+        await b.clock.until(start + b.in_cycles(b.short(ms * MS)))
+        assert b.high(CONVERTERS).split() == CONVERTERS.split()[:running], stage
+        before = b[pin]
+        await b.step(6, **{pin: level})
+        # Of the three rails, VGL is the first whose soft start ends.
+        stops = pin in ("vin_ok", "hot") or (pin == "rail_short" and running >= 4)
+        assert len(b.high(CONVERTERS).split()) == (0 if stops else running), (stage, pin)
+        assert not (pin.startswith("vin") and b["xao_n"])
+        b.set(**{pin: before})
+
+
+@suite.test(CHIP)
 async def thermal_shutdown_at_150_c_restarts_the_sequence_at_135_c(b):
     await start_up(b)
     for celsius, running in ((149, CONVERTERS), (150, ""), (136, "")):
@@ -352,6 +426,46 @@ async def phase_shift_gives_22_khz_and_closes_ranks_round_an_open_string(b):
             assert b.average_ma(string, start) == pytest.approx(8.0, abs=20 / 1024)
         b.string(3, "open")
     assert b.changes("ifb3", start) == []
+
+
+@suite.test(CHIP, CHIPS[-1])
+async def duty_near_either_end_gives_its_current_in_both_modes(b):
+    await b.power_up()
+    await b.play("S E8 0F 05 P")
+    await b.until("shaping_en", within=b.short(51 * MS))
+    for config, duty in b.sample(product((0x02, 0x00), (0.995, 0.005)), icarus=1):
+        b.pwm.start(20e3, duty)
+        await b.i2c.write(0x74, [0x00, config])
+        await b.sleep(100 * US)
+        assert await b.milliamps("ifb6", 50 * US) == pytest.approx(20 * duty, abs=20 / 600)
+
+
+@suite.test(CHIP)
+async def every_string_gets_the_duty_s_share_of_each_dimming_period(b):
+    await light_up(b)
+    duties = (*range(7, 1024, 53), 1, 2, 512, 1023)
+    for turn, duty in b.sample(enumerate(duties), icarus=2):
+        code, khz = turn % 8, 15 + turn % 8
+        period = round(12e3 / khz)
+        await b.i2c.write(0x74, [0x0F, code])
+        await b.wave(duty, 1024 - duty, 2)
+        start = await b.wave(duty, 1024 - duty, 3)
+        widths = {b.pulses(string, start)[0][1] for string in STRINGS.split()}
+        assert widths == {(duty * period + 512) // 1024}, (duty, khz)
+
+
+@suite.test(CHIP)
+async def full_duty_is_left_at_once_and_en_low_restarts_all_strings_together(b):
+    await light_up(b)
+    await b.sleep(b.short(30 * MS))
+    start = await b.step(2, en=0)
+    await b.step(1000, en=1)
+    await b.step(100, pwm=0)
+    rise = await b.wave(100, 100) + 200
+    await b.step(40, pwm=1)
+    for string in STRINGS.split():
+        assert b.changes(string, start)[:3] == [(start + 3, 0), (start + 8, 1), (rise + 18, 0)]
+    assert b.changes("ifb1", rise)[1] == (rise + 32, 1)
 
 
 @suite.test(CHIP)
