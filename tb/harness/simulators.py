@@ -20,7 +20,7 @@ _VERILATOR_FLAGS = (
     *("--cc", "--vpi", "--timing", "--prefix", "Vtop", "--top-module", TOP, "-O3"),
     *("--output-split", "0", "-Wno-fatal", "-Wno-lint", "-Wno-style"),
 )
-_COVERAGE_FLAGS = ("--coverage-line", "--coverage-toggle")
+_COVERAGE_FLAGS = ("--coverage-line", "--coverage-toggle", "--coverage-underscore")
 _RUNTIME = ("verilated", "verilated_threads", "verilated_dpi", "verilated_vpi", "verilated_timing")
 
 

@@ -1,0 +1,73 @@
+"""Runs the cocotb benches on Verilator, built with its coverage and with the recorders."""
+
+import os
+import shutil
+import sys
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
+from pathlib import Path
+
+from harness.design import Design, sources
+from harness.simulators import build_verilator
+from harness.suite import Suite
+
+from . import HERE, ROOT
+from .hierarchy import instances
+from .traces import probes
+from .verilog import DECLARATION, MODULE
+
+
+def suites() -> list[Suite]:
+    """Every bench in tb/, and ours. The chips' come first, because they take longest."""
+    names = [path.stem for path in sorted((ROOT / "tb").glob("test_*.py"), reverse=True)]
+    modules = map(import_module, [*names, f"{__package__}.real_durations"])
+    return [module.suite for module in modules if hasattr(module, "suite")]
+
+
+def simulate(runs: Iterable[tuple[Suite, Design]], output: Path) -> list[str]:
+    """Fill a folder for each design. Returns a line for each cocotb test that failed."""
+    runs = list(runs)
+    # Amaranth is not thread-safe, so only the compilers and simulators run in parallel.
+    files = {suite: _sources(suite) for suite in dict.fromkeys(suite for suite, _ in runs)}
+
+    def build(suite: Suite) -> Path:
+        return build_verilator(suite.module, files[suite], coverage=True)
+
+    def run(suite: Suite, design: Design) -> list[str]:
+        folder = output / design.id
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir(parents=True)
+        log = folder / "log.txt"
+        failures = suite.simulate("verilator", builds[suite].result(), design, folder, log)
+        if failures:
+            (folder / "coverage.dat").unlink(missing_ok=True)
+        print(f"{design.id}: {'FAILED' if failures else 'passed'}", file=sys.stderr)
+        return [f"{failure} (see {log})" for failure in failures]
+
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        builds = {suite: pool.submit(build, suite) for suite in files}
+        results = [pool.submit(run, suite, design) for suite, design in runs]
+    return [failure for result in results for failure in result.result()]
+
+
+def _sources(suite: Suite) -> dict[str, str]:
+    designs = {design.name: design for design in suite.designs}.values()
+    binds = "".join(probe.bind() for design in designs for probe in probes(design))
+    return {
+        **sources(suite.designs),
+        **{f"{design.name}.v": _without_anonymous_toggles(design) for design in designs},
+        "recorder.sv": (HERE / "recorder.sv").read_text(encoding="utf-8") + binds,
+    }
+
+
+def _without_anonymous_toggles(design: Design) -> str:
+    """The design's Verilog, with comments added. Every line keeps its number."""
+    lines, named = design.verilog().splitlines(), {}
+    for number, line in enumerate(lines):
+        if module := MODULE.match(line):
+            instance = instances(design).get(module["name"])
+            named = instance.names if instance else {}
+        elif (declared := DECLARATION.match(line)) and declared["name"] not in named:
+            lines[number] = f"/*verilator coverage_off*/{line}/*verilator coverage_on*/"
+    return "\n".join(lines) + "\n"
