@@ -34,7 +34,7 @@ REPEATS = 3
 SECONDS = {
     "verilator": {"boot": 30, "dimming": 2, "bus": 2},
     "model": {"boot": 30, "dimming": 30, "bus": 2},
-    "icarus": {"boot": 0.1, "dimming": 0.004, "bus": 0.004},
+    "icarus": {"boot": 0.1, "dimming": 0.002, "bus": 0.002},
 }
 STOCK_SECONDS = 0.1
 #: Multiples of the stock way.
@@ -43,6 +43,8 @@ TARGETS = {
     "model": {"boot": 300, "dimming": 100, "bus": 20},
 }
 MEMORY_LIMIT_MB = 300
+
+Command = tuple[str | Path, ...]
 
 
 class Run(NamedTuple):
@@ -69,17 +71,19 @@ def typical(*command: str | Path, repeats: int = REPEATS) -> Run:
     return Run(median(r.seconds for r in runs), max(r.peak_mb for r in runs), runs[0].output)
 
 
-def edgelit(
-    work: Path, chip: str, script: str, engine: str, *options: str | Path
-) -> list[str | Path]:
-    """The command that runs this script, once the engine has been built."""
+def edgelit(work: Path, chip: str, script: str, engine: str, *options: str | Path) -> Command:
     path = work / "work.bench"
-    command: list[str | Path] = [sys.executable, "-m", "edgelit", "run", chip, path]
-    command += ["--engine", engine, *options]
-    path.write_text("sleep 1us\n")
-    timed(*command)
     path.write_text(script)
-    return command
+    return (sys.executable, "-m", "edgelit", "run", chip, path, "--engine", engine, *options)
+
+
+def opening_cycles(work: Path, workload: Workload, engine: str) -> int:
+    """The cycles before the work proper, which do not count. This run also builds the engine."""
+    return cycles_of(timed(*edgelit(work, workload.chip, f"{workload.opening}\nsleep 0", engine)))
+
+
+def cycles_of(run: Run) -> int:
+    return int(re.findall(r"([\d,]+) cycles", run.output)[0].replace(",", ""))
 
 
 class InputRecorder(Observer):
@@ -127,10 +131,10 @@ def speed(work: Path) -> Iterator[Row]:
     for workload in WORKLOADS:
         stock, cells, met = stock_rate(work, workload), [], True
         for engine in engines:
+            opening = opening_cycles(work, workload, engine)
             script = workload.script(SECONDS[engine][workload.name])
             run = typical(*edgelit(work, workload.chip, script, engine))
-            cycles = re.findall(r"([\d,]+) cycles", run.output)[0]
-            rate = int(cycles.replace(",", "")) / run.seconds
+            rate = (cycles_of(run) - opening) / run.seconds
             cells.append(
                 f"**{_figure(rate / stock)}**, {_figure(rate / CLOCK_HZ)}, {run.peak_mb:.0f}"
             )
@@ -142,6 +146,7 @@ def memory(work: Path) -> Iterator[Row]:
     yield ("Engine", "VCD", "6 s of dimming", "60 s of dimming", "Ratio of times"), True
     dimming = next(workload for workload in WORKLOADS if workload.name == "dimming")
     for engine in TARGETS:
+        opening_cycles(work, dimming, engine)
         for options in ((), ("--vcd", work / "waves.vcd")):
             short, long = (
                 timed(*edgelit(work, dimming.chip, dimming.script(seconds), engine, *options))

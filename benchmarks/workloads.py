@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator
 from itertools import count
 from typing import NamedTuple
 
+_MEASURE = "measure 100ms"
+
 
 class Workload(NamedTuple):
     name: str
@@ -15,7 +17,9 @@ class Workload(NamedTuple):
 
     def script(self, seconds: float) -> str:
         rounds = max(1, round(seconds / self.round_s))
-        return "\n".join([self.opening, *map(self.round, range(rounds))]) + "\n"
+        text = "\n".join([self.opening, *map(self.round, range(rounds))]) + "\n"
+        # An engine too slow for a whole measurement gets the start of one.
+        return text.replace(_MEASURE, f"measure {seconds}") if seconds < self.round_s else text
 
 
 _POWER = {
@@ -43,9 +47,9 @@ def _saved(address: int, first: int, values: list[int], start_ms: int) -> str:
 
 def _dimming(chip: str, hertz: int) -> Workload:
     def change(n: int) -> str:
-        return f"pwm {hertz}Hz {5 + n * 37 % 90}%\nmeasure 100ms"
+        return f"pwm {hertz}Hz {5 + n * 37 % 90}%\n{_MEASURE}"
 
-    return Workload("dimming", chip, f"{_POWER[chip]}\npin en high", change, 0.1)
+    return Workload("dimming", chip, f"{_POWER[chip]}\npin en high\nsleep 55ms", change, 0.1)
 
 
 def _i2c(chip: str, address: int, register: int) -> Workload:
