@@ -43,13 +43,14 @@ def compare(circuit: Circuit, number: int, disturbed: Collection[int]) -> Verdic
 
 
 def _holds_locally(circuit: Circuit, number: int, own: set[int]) -> bool:
+    """Ask about the flip-flops near the fault alone, and take in more at each false alarm."""
     centre = set(own)
     for _ in range(_ROUNDS):
         kept = centre | circuit.feeding(centre)
         answer, culprit = _ask([_SMALL_ENGINE], *miter(circuit, number, own, kept))
-        if culprit is None or culprit in centre:
+        if answer is not Answer.RAISED:
             return answer is Answer.NEVER
-        centre.add(culprit)
+        centre = kept if culprit is None or culprit in centre else centre | {culprit}
     return False
 
 

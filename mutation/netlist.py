@@ -25,7 +25,7 @@ _PREPARE = (
     "read_rtlil chip.il; prep -flatten -top chip; opt -nodffe -nosdff; setundef -zero; zinit -all"
 )
 TO_GRAPH = (
-    "memory_map; techmap; setundef -undriven -init -zero; aigmap; opt_clean; "
+    "memory_map; dffunmap; techmap; setundef -undriven -init -zero; aigmap; opt_clean; "
     "write_aiger -ascii -zinit -vmap graph.map graph.aag"
 )
 #: A simulation by cycles has no way to show a fault in the clock or in an asynchronous reset.

@@ -8,6 +8,7 @@ import json
 import sys
 from bisect import bisect_right
 from dataclasses import dataclass
+from functools import partial
 from operator import itemgetter
 from pathlib import Path
 
@@ -47,11 +48,8 @@ def record(chip: str) -> list[Recording]:
     sources += [(ROOT / "tb" / f"test_{chip}.py").read_text(), Path(__file__).read_text()]
     recordings = []
     for label, clocks in _SIMULATIONS.items():
-        folder = cached(
-            f"mutation/{chip}/bench",
-            (label, sources),
-            lambda folder, label=label, clocks=clocks: _run(chip, label, clocks, folder),
-        )
+        run = partial(_run, chip, label, clocks)
+        folder = cached(f"mutation/{chip}/bench", (label, sources), run)
         fields = json.loads((folder / "recording.json").read_text())
         recordings.append(Recording(chip, Timing(*fields.pop("timing")), **fields))
     return recordings
