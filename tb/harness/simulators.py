@@ -60,7 +60,12 @@ def build_verilator(name: str, files: dict[str, str], coverage: bool) -> Path:
 
         # The top module has no ports, so all designs have the same header and share this object.
         main = cached("tb/verilator/main", (toolchain, (work / "Vtop.h").read_text()), build_main)
-        _write(work, {"unit.cpp": _includes(sorted(path.name for path in work.glob("*.cpp")))})
+        # The Slow files run once, and with coverage would take longer to optimise than the rest.
+        slow = sorted(path.name for path in work.glob("*__Slow.cpp"))
+        fast = sorted(path.name for path in work.glob("*.cpp") if path.name not in slow)
+        _write(
+            work, {"unit.cpp": f'{_includes(fast)}#pragma GCC optimize("O0")\n{_includes(slow)}'}
+        )
         compiler.run(
             *(*flags, "unit.cpp", main / "main.o", runtime, "-o", folder / TOP),
             *(f"-L{config.libs_dir}", f"-Wl,-rpath,{config.libs_dir}", "-lcocotbvpi_verilator"),
