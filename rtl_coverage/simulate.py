@@ -4,7 +4,7 @@ import os
 import shutil
 import sys
 from collections.abc import Iterable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from importlib import import_module
 from pathlib import Path
 
@@ -28,11 +28,7 @@ def suites() -> list[Suite]:
 def simulate(runs: Iterable[tuple[Suite, Design]], output: Path) -> list[str]:
     """Fill a folder for each design. Returns a line for each cocotb test that failed."""
     runs = list(runs)
-    # Amaranth is not thread-safe, so only the compilers and simulators run in parallel.
-    files = {suite: _sources(suite) for suite in dict.fromkeys(suite for suite, _ in runs)}
-
-    def build(suite: Suite) -> Path:
-        return build_verilator(suite.module, files[suite], coverage=True)
+    builds: dict[Suite, Future[Path]] = {}
 
     def run(suite: Suite, design: Design) -> list[str]:
         folder = output / design.id
@@ -46,7 +42,11 @@ def simulate(runs: Iterable[tuple[Suite, Design]], output: Path) -> list[str]:
         return [f"{failure} (see {log})" for failure in failures]
 
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        builds = {suite: pool.submit(build, suite) for suite in files}
+        for suite in dict.fromkeys(suite for suite, _ in runs):
+            # Amaranth is not thread-safe, so the sources are made here and not in the pool.
+            builds[suite] = pool.submit(
+                build_verilator, suite.module, _sources(suite), coverage=True
+            )
         results = [pool.submit(run, suite, design) for suite, design in runs]
     return [failure for result in results for failure in result.result()]
 

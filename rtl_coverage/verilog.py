@@ -52,7 +52,9 @@ class VerilogModule:
             return None
         assignments = filter(None, map(_ASSIGNMENT.match, self._lines[number - 1 :]))
         decided = _identifiers(next(assignments)["left"])[0]
-        name = min(self._named(decided, self._sinks, set()), default=decided.strip("$0123456789"))
+        # A `?:` may feed only the condition of an `if`, and a memory has no signal of its own.
+        unnamed = "condition" if decided.startswith("$") else decided
+        name = min(self._named(decided, self._sinks, set()), default=unnamed)
         if found := _CONDITION.search(line):
             inputs = {
                 signal
