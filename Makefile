@@ -23,6 +23,12 @@ lint: $(VENV)/.dev ## Run ruff and mypy
 formal: $(VENV)/.dev $(VENV)/.yosys ## Run the proofs, their covers and the planted bugs
 	$(PYTEST) formal
 
+coverage: $(VENV)/.dev ## Measure code, state-machine and functional coverage
+	$(BIN)/python -m rtl_coverage
+
+mutate: $(VENV)/.dev $(VENV)/.yosys ## Seed faults in each chip's netlist, and count those caught
+	$(BIN)/python -m mutation
+
 soak: $(VENV)/.dev ## Run the RTL against the model for a billion cycles a chip
 	$(PYTEST) -m soak tests/soak
 
