@@ -95,6 +95,7 @@ async def phase_over_410_us_drops_the_frame_and_only_such_a_high_ends_the_discar
     await start_up(b, easyscale=True)
     longest, good = 4920, b.easyscale.frame(0x0AA)
     assert await accepts(b, [(longest, 24), (24, longest), *good[2:]])
+    assert await accepts(b, [0, (24, longest + 1), *good])
     assert not await accepts(b, [0, (24, longest + 1), *good[2:]])
     await b.easyscale.hold(1, 411 * US)
     for bad in b.sample([(longest + 1, 24), (48, 48)], icarus=1):
@@ -147,6 +148,18 @@ async def current_follows_the_duty_from_40_to_100_khz(b):
         await b.sleep(2.2e9 / hz)
         step = max(1 / 1024, hz / b.clock.hz) * FULL_SCALE_MA
         assert await b.milliamps("ifb1") == pytest.approx(FULL_SCALE_MA * duty, abs=step)
+
+
+@suite.test(CHIP)
+async def level_is_the_nearest_1024th_of_periods_of_any_length(b):
+    await start_up(b)
+    await b.step(20, pwm=0)
+    levels = (14, 131, 700, 1333, 1601, 1777, 1919)
+    for high, low in b.sample(product(levels, repeat=2), icarus=2):
+        await b.wave(high, low)
+        await b.step(20, pwm=1)
+        assert b["level"] == int(1024 * high / (high + low) + 0.5), (high, low)
+        await b.step(20, pwm=0)
 
 
 @suite.test(CHIP)

@@ -182,6 +182,16 @@ async def supply_enb_and_pwm_may_come_in_any_order(b):
 
 
 @suite.test(CHIP)
+async def every_bit_outlasts_the_power(b):
+    await b.power_up()
+    for kept in b.sample(("01 05 05 01 01 01", "02 0A 02 02 02 00"), icarus=1):
+        await b.play(f"S 58 A0 {kept} S 58 FF 80 P")
+        await b.sleep(b.short(50 * MS))
+        await b.power_cycle()
+        assert await b.i2c.write_read(0x2C, [0xA0], 6) == bytes.fromhex(kept)
+
+
+@suite.test(CHIP)
 async def cut_in_the_first_cycles_of_a_save_leaves_the_next_start_unharmed(b):
     for cycles in b.sample(range(8), icarus=1):
         await b.power_up()
@@ -295,6 +305,17 @@ async def resolution_is_1024_steps_at_5_khz_512_at_10_khz_and_256_above(b):
 
 
 @suite.test(CHIP)
+async def slow_input_lights_the_strings_at_its_third_rise(b):
+    # A level that is already high at power-up is no rise.
+    for level in b.sample((0, 1), icarus=1):
+        await b.step(20, pwm=level)
+        await start_up(b, ANALOG)
+        start = await b.wave(1800, 1800, 3)
+        assert 0 < b.ns(b.changes("cs1", start)[0][0] - start) - 600 * US < 2 * US
+        await b.power_down()
+
+
+@suite.test(CHIP)
 async def each_bit_of_the_duty_lights_the_strings_by_itself(b):
     await start_up(b, ANALOG)
     await b.wave(240, 240, 11)
@@ -313,6 +334,17 @@ async def steady_high_is_timed_for_20_ms_anew_after_enb_toggles(b):
         start = await b.power_up()
         assert b.took(start, await b.until("cs1", within=b.short(21 * MS)), b.short(20 * MS))
         await b.step(10, en=0)
+
+
+@suite.test(CHIP)
+async def pulses_from_before_enb_toggled_do_not_hold_back_direct_dimming(b):
+    await start_up(b)
+    await b.wave(60, 60, 2)
+    await b.step(10, pwm=1)
+    await b.step(10, en=0)
+    await b.power_up()
+    await b.i2c.write(0x2C, [0xA0, DIRECT])
+    assert b.high(STRINGS) == STRINGS
 
 
 @suite.test(CHIP)
@@ -345,6 +377,16 @@ async def open_strings_are_dropped_at_ovp_and_return_when_enb_toggles(b):
     await b.step(3, en=1)
     await b.until("boost_en", within=b.short(5 * MS))
     assert b["live"] == 0b111111
+
+
+@suite.test(CHIP)
+async def strings_grounded_together_go_together(b):
+    for grounded in b.sample(range(1, 64), icarus=2):
+        await b.step(5, grounded=grounded, en=0)
+        start = await b.power_up()
+        await b.sleep(b.short(4 * MS))
+        assert [live for _, live in b.changes("live", start)] == [0b111111 ^ grounded]
+    b.set(grounded=0)
 
 
 @suite.test(SLOW_PWM)

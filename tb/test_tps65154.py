@@ -146,8 +146,10 @@ async def only_a_start_held_for_450_ns_opens_a_transfer(b):
 @suite.test(CHIP)
 async def bursts_cross_the_unmapped_addresses_and_wrap(b):
     await RULES.bursts_cross_the_unmapped_addresses(b, dict(enumerate(DEFAULTS)))
-    first = b.count(0x21, icarus=0xFE)
-    assert await b.i2c.write_read(0x28, [first], 0x102 - first) == bytes(0x100 - first) + b"\x40\0"
+    for pause, first in b.sample([(1, 0xFA), (2, 0xFA), (1, 0x21)], icarus=1):
+        await b.i2c.write(0x28, [first])
+        await b.cycles(pause)
+        assert await b.i2c.read(0x28, 0x102 - first) == bytes(0x100 - first) + b"\x40\0"
 
 
 @suite.test(CHIP)
@@ -220,6 +222,20 @@ async def supply_that_fails_between_wed_and_the_stop_starts_no_save(b):
 
 
 @suite.test(CHIP)
+async def every_bit_but_adis_outlasts_the_power(b):
+    await b.power_up()
+    for pattern in b.sample((0x55, 0xAA), icarus=1):
+        await b.i2c.write(0x74, [0x00, *[pattern] * 22])
+        await b.i2c.write(0x28, [0x00, pattern])
+        assert await b.i2c.write_read(0x28, [0x00], 1) == bytes([pattern & 0x7F])
+        await save(b)
+        await b.power_cycle()
+        kept = bytes(mask & pattern for mask in (0x7F, *MASKS[1:]))
+        assert await b.i2c.write_read(0x74, [0x00], 22) == kept
+        assert b["vcom_code"] == pattern & 0x7F
+
+
+@suite.test(CHIP)
 async def saving_happens_at_2_5_v_and_not_below(b):
     for volts, kept in ((2.49, 0x00), (2.5, 0x5A)):
         await b.power_up(volts)
@@ -243,6 +259,35 @@ async def factory_defaults_start_everything_in_order(b):
         assert value == level and b.took(start, cycle, b.short(ms * MS)), port
     expected = {"vcc": 2.5, "avdd": 8.0, "vgl": -6.8, "vgh": 20.0, "vcom": 2.952}
     assert b.rails == pytest.approx(expected, abs=1e-3)
+
+
+@suite.test(CHIP)
+async def every_code_of_every_delay_and_soft_start_gives_its_time(b):
+    await b.power_up()
+    watched = f"xao_n avdd_ramp {CONVERTERS}".split()
+    for turn in b.sample(range(16), icarus=1):
+        dly1, reset, dly2, ss2 = ((turn + shift) % 16 for shift in (0, 3, 6, 1))
+        dly3, ss3, ss4, dly4, dly6 = ((turn + shift) % 8 for shift in (0, 1, 2, 3, 4))
+        await b.step(5, hot=1, vin_det=0)
+        codes = (dly1, ss2, dly2, ss3, dly3, ss4, dly4, reset, dly6)
+        for register, code in zip(bytes.fromhex("02 05 06 08 09 0B 0D 10 12"), codes, strict=True):
+            await b.i2c.write(0x74, [register, code])
+        start = await b.step(hot=0, vin_det=1)
+        await b.until("shaping_en", within=b.short(400 * MS))
+        await b.until("avdd_ramp", 125, within=b.short(75 * MS))
+        await b.until("xao_n", within=b.short(35 * MS))
+        last = {port: b.changes(port)[-1][0] for port in watched}
+        ss3_ns, ss4_ns = (b.short(5 * MS * code) or 256 * US for code in (ss3, ss4))
+        for first, port, ns in (
+            (start, "xao_n", b.short(5 * MS * dly6)),
+            (start, "vcc_en", b.short(5 * MS * dly1)),
+            (last["vcc_en"], "avdd_en", b.short(MS * reset + 5 * MS * dly2)),
+            (last["avdd_en"], "avdd_ramp", b.short(5 * MS * ss2 or 500 * US)),
+            (last["avdd_en"], "vgl_en", b.short(5 * MS * dly3)),
+            (last["vgl_en"], "vgh_en", ss3_ns),
+            (last["vgh_en"], "shaping_en", ss4_ns + b.short(5 * MS * dly4)),
+        ):
+            assert b.took(first, last[port], ns), (turn, port)
 
 
 @suite.test(CHIP)
@@ -497,6 +542,16 @@ async def grounded_string_goes_after_4_ms_and_all_open_stop_the_boost_until_en_t
     await b.step(3, en=0)
     await b.step(10, en=1)
     assert b.high(STRINGS) == STRINGS
+
+
+@suite.test(CHIP)
+async def strings_grounded_together_go_together(b):
+    await light_up(b)
+    for grounded in b.sample(range(1, 64), icarus=2):
+        start = await b.step(b.in_cycles(b.short(4 * MS) + 8 * US), no_current=grounded)
+        assert [live for _, live in b.changes("live", start)] == [0b111111 ^ grounded]
+        await b.step(3, no_current=0, en=0)
+        await b.step(10, en=1)
 
 
 @suite.test(WITH_CLOCKS)

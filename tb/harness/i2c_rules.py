@@ -79,7 +79,7 @@ class I2CRules:
         await b.sleep(2 * US)
         for cycles in range(1, b.in_cycles(450) + 3):
             await b.cycles(1)
-            b.i2c.timing = I2CTiming(t_hd_sta=b.ns(cycles))
+            b.i2c.timing = I2CTiming(t_hd_sta=b.ns(cycles), t_hd_dat=300)
             assert await b.i2c.probe(self.address) == (cycles > b.in_cycles(450)), cycles
 
     async def bursts_cross_the_unmapped_addresses(
@@ -92,9 +92,10 @@ class I2CRules:
             await b.i2c.write(
                 self.address, [first, *[0xFF] * min(end - first, b.count(256, icarus=2))]
             )
-        first, count = b.count(0x21, icarus=0xFE), b.count(256, icarus=4)
-        expected = bytes(contents.get((first + step) % 256, 0) for step in range(count))
-        assert await b.i2c.write_read(self.address, [first], count) == expected
+        below = [((min(contents) - back) % 256, back + 1) for back in (2, 3, 5)]
+        for first, count in b.sample([*below, (0x21, 256)], icarus=1):
+            expected = bytes(contents.get((first + step) % 256, 0) for step in range(count))
+            assert await b.i2c.write_read(self.address, [first], count) == expected
         assert [port for port in b.outputs if "code" in port and b.changes(port, start + 1)] == []
 
     async def acknowledged_addresses(self, b: BoardBench, *expected: int) -> list[int]:
