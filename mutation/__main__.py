@@ -3,8 +3,10 @@
 import argparse
 import json
 import os
+import signal
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
 from functools import partial
 
 from edgelit.engines.cache import cache_root
@@ -17,7 +19,8 @@ from .score import TARGET, meets_target, report
 
 
 def _say(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)
+    # In one write, so that two workers do not share a line.
+    print(f"{text}\n", end="", file=sys.stderr, flush=True)
 
 
 def main() -> int:
@@ -31,13 +34,16 @@ def main() -> int:
     chips = list(dict.fromkeys(options.chip or CHIPS))
 
     try:
-        with ProcessPoolExecutor(min(options.jobs, len(chips))) as pool:
+        # Left to itself, a worker would answer Ctrl-C by going on to the next chip.
+        end_on_interrupt = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+        workers = min(options.jobs, len(chips))
+        with ProcessPoolExecutor(workers, initializer=end_on_interrupt) as pool:
             outcomes = pool.map(partial(run, seed=options.seed, say=_say), chips)
             results = dict(zip(chips, outcomes, strict=True))
     except ToolError as error:
         _say(f"error: {error}")
         return 2
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, BrokenProcessPool):
         _say("Interrupted. The same command goes on from here.")
         return 130
 

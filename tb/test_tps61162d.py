@@ -79,6 +79,14 @@ async def detection_one_cycle_too_early_short_or_late_is_missed(b):
 
 
 @suite.test(CHIP)
+async def address_that_is_one_bit_off_8fh_is_ignored(b):
+    await start_up(b, easyscale=True)
+    for bit in b.sample(range(8), icarus=2):
+        assert not await accepts(b, b.easyscale.frame(5, address=0x8F ^ 1 << bit)), bit
+    assert b["code"] == 511
+
+
+@suite.test(CHIP)
 async def bit_may_be_two_cycles_short_of_2_to_1_but_not_three(b):
     await start_up(b, easyscale=True)
     rest = b.easyscale.frame(0)[1:]
@@ -155,7 +163,8 @@ async def level_is_the_nearest_1024th_of_periods_of_any_length(b):
     await start_up(b)
     await b.step(20, pwm=0)
     levels = (14, 131, 700, 1333, 1601, 1777, 1919)
-    for high, low in b.sample(product(levels, repeat=2), icarus=2):
+    # A high of exactly 20 ms, shortened, is still part of a period.
+    for high, low in b.sample([*product(levels, repeat=2), (1920, 700)], icarus=2):
         await b.wave(high, low)
         await b.step(20, pwm=1)
         assert b["level"] == int(1024 * high / (high + low) + 0.5), (high, low)

@@ -321,6 +321,7 @@ async def each_bit_of_the_duty_lights_the_strings_by_itself(b):
     await b.wave(240, 240, 11)
     for high, period, level in (
         (3, 1536, 2),
+        (1920, 3840, 512),
         *((1 << bit, 1024, 1 << bit) for bit in range(2, 10)),
     ):
         await b.wave(high, period - high, 2)

@@ -488,7 +488,7 @@ async def duty_near_either_end_gives_its_current_in_both_modes(b):
 @suite.test(CHIP)
 async def every_string_gets_the_duty_s_share_of_each_dimming_period(b):
     await light_up(b)
-    duties = (*range(7, 1024, 53), 1, 2, 512, 1023)
+    duties = (*range(7, 1024, 53), *(1 << bit for bit in range(10)), 1023)
     for turn, duty in b.sample(enumerate(duties), icarus=2):
         code, khz = turn % 8, 15 + turn % 8
         period = round(12e3 / khz)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import product
 
 import cocotb
 
@@ -77,8 +78,12 @@ class I2CRules:
     async def start_must_be_held_for_450_ns(self, b: BoardBench) -> None:
         await b.power_up()
         await b.sleep(2 * US)
-        for cycles in range(1, b.in_cycles(450) + 3):
+        # The time runs from SDA's last move, so a bounce before it changes nothing.
+        for bounce, cycles in product(((), (0, 1)), range(1, b.in_cycles(450) + 3)):
             await b.cycles(1)
+            for level in bounce:
+                b.i2c.sda.value = level
+                await b.cycles(2)
             b.i2c.timing = I2CTiming(t_hd_sta=b.ns(cycles), t_hd_dat=300)
             assert await b.i2c.probe(self.address) == (cycles > b.in_cycles(450)), cycles
 
