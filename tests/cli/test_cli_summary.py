@@ -72,6 +72,52 @@ def test_dropped_strings_and_faults_are_told(summary):
     )
 
 
+MIXED = ("supply 12V", "pin en high", "pin pwm high")
+ONE_WIRE = ("supply 3.6V", "pin pwm high", "easyscale detect")
+PUMP = ("supply 3.6V", "pin en high", "sleep 1ms")
+
+
+@pytest.mark.parametrize(
+    ("chip", "lines", "reasons"),
+    [
+        ("tps65154", (), "the supply is off, or too low to start the chip EN is low PWM is low"),
+        ("tps65154", ("supply 3.3V", "pin en high", "sleep 60ms"), "PWM is low"),
+        ("tps65154", (*LIT, "pwm 1kHz 50%", "sleep 5ms", "pin pwm low"), "PWM is low"),
+        ("tps65154", (*LIT, "pin en low", "pwm 1kHz 1%"), "EN is low"),
+        ("tps65154", LIT[:3], "the chip has not finished starting"),
+        ("tps65154", (*LIT, "temperature 150C"), "the chip is too hot"),
+        ("tps65154", (*LIT, "rail vgh 10%"), "a fault has latched the chip off"),
+        ("tps65154", (*LIT, "i2cset -y 1 0x74 0 0x82"), "ADIS in CONFIG keeps the rails off"),
+        ("tps61177a", ("supply 3.3V", *MIXED[1:]), "the supply is below the under-voltage lockout"),
+        (
+            "tps61177a",
+            (*MIXED, *(f"string {number} open" for number in range(1, 7))),
+            "every string has been dropped",
+        ),
+        ("tps61162d", ("supply 3.6V", "pin pwm high"), "EN is low"),
+        ("tps61162d", (*ONE_WIRE, "easyscale 0"), "the EasyScale code is 0"),
+        ("tps60251", PUMP, "bits 1-0 of ENABLE select software shutdown no bank is enabled"),
+        ("tps60251", (*PUMP, "i2cset -y 1 0x77 0 0x21"), "MAIN_DISP_CURRENT is at 0 mA"),
+    ],
+)
+def test_a_dark_measurement_is_explained(summary, chip, lines, reasons):
+    text = summary(chip, *lines, "sleep 25ms", "measure 2.5ms")
+    assert f"Why they are dark (at the end) {reasons} Findings" in flat(text)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        (*LIT, "measure 1ms"),
+        (*LIT, "string 3 open", "sleep 1ms", "measure 1ms"),
+        (*LIT, "pin en low", "sleep 1ms", "measure 1ms", "supply 0V", "sleep 1ms"),
+    ],
+    ids=["lit", "partly lit", "measured earlier"],
+)
+def test_no_darkness_is_explained_that_is_not_there_at_the_end(summary, lines):
+    assert "Why they are dark" not in summary("tps65154", *lines)
+
+
 def test_long_runs_are_abridged_at_their_middle(summary):
     writes = [f"i2cset -y 3 0x74 0x15 {value}" for value in range(200)]
     text = summary("tps65154", *LIT, *writes, *["i2cget -y 3 0x74 0x15"] * 100, "i2cdetect -y 3")

@@ -44,7 +44,8 @@ _SAVES = {
 }
 _FAULTS = {"tps61177a": "over-current", "tps61162d": "over-voltage"}
 _PINS = ("en", "pwm", "wp", "flk")
-_ORDER = {port: at for at, port in enumerate((*_PINS, "hot", "fault", "live", *_RAMPS, *_OUTPUTS))}
+_WATCHED = (*_PINS, "vin_ok", "vin_up", "hot", "fault", "live", *_RAMPS, *_OUTPUTS)
+_ORDER = {port: at for at, port in enumerate(_WATCHED)}
 
 
 class Event(NamedTuple):
@@ -76,6 +77,10 @@ class Chronicle(Observer):
     def events(self) -> list[Event]:
         lost = self._count - len(self._first) - len(self._last)
         return [*self._first, *([gap(self._first[-1], lost)] if lost else []), *self._last]
+
+    def rests_low(self, port: str) -> bool:
+        """It is 0, or is not one of this chip's, and is not just between two pulses."""
+        return self._values[port] == 0 and not self._is_signal(port)
 
     def add(self, cycle: int, source: str, text: str, alarming: bool = False) -> None:
         self._count += 1

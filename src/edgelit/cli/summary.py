@@ -11,12 +11,15 @@ from edgelit.checks.describe import in_words
 
 from .account import account, alike, milliamps
 from .chronicle import Chronicle
+from .darkness import why_dark
 from .page import Cell, Page, styled
 from .terminal import harmless
 
 #: Of a long list, so many rows are shown at its head and its tail.
 _HEAD, _TAIL = 30, 10
 _MOST_PRINTED = 1500
+#: Long enough for some `expect` statements on LED pins, which take a cycle each.
+_JUST_NOW_S = 5e-6
 _SOURCE_STYLES = {"board": "blue", "chip": "green", "i2c": "cyan", "frame": "cyan"}
 _ALARM = "bold red"
 #: Registers whose entries are this short stand side by side.
@@ -36,6 +39,7 @@ def summarise(session: Session, chronicle: Chronicle, difference: str | None, to
     _eeprom(page, board)
     _rails(page, board)
     _leds(page, board)
+    _darkness(page, board, chronicle)
     _expectations(page, session)
     _findings(page, board)
     _agreement(page, board, difference)
@@ -156,6 +160,18 @@ def _leds(page: Page, board: Board) -> None:
     page.heading("LEDs", f"over {span} from {_milliseconds(last.time_s)} ms")
     rows = [(names, *_reading(reading)) for names, reading in alike(last.leds)]
     page.table(rows, ("", "average", "peak", "duty", "frequency"), right=(1, 2, 3, 4))
+
+
+def _darkness(page: Page, board: Board, chronicle: Chronicle) -> None:
+    if not board.measurements:
+        return
+    last = board.measurements[-1]
+    # The present state explains only a measurement that has just ended.
+    is_recent = board.now - (last.time_s + last.duration_s) < _JUST_NOW_S
+    is_dark = not any(reading.peak_ma for reading in last.leds.values())
+    if is_recent and is_dark and (reasons := why_dark(board, chronicle)):
+        page.heading("Why they are dark", "at the end")
+        page.table([reason] for reason in reasons)
 
 
 def _reading(reading: LedReading) -> tuple[str, ...]:
