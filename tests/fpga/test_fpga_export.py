@@ -1,5 +1,6 @@
 """Exported Verilog, as other people's tools see it."""
 
+import gc
 import os
 import re
 import shutil
@@ -169,6 +170,9 @@ def test_bad_parameters_are_refused_and_nothing_is_written(arguments, message, t
     assert (result.exit_code, result.stdout) == (2, "")
     assert message in result.stderr
     assert list(tmp_path.iterdir()) == []
+    # A half-built design warns as it is collected, which must not be left to a later test.
+    del result
+    gc.collect()
 
 
 @pytest.mark.fpga
