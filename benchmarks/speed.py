@@ -13,7 +13,6 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from statistics import median
@@ -54,16 +53,17 @@ class Run(NamedTuple):
 
 
 def timed(*command: str | Path) -> Run:
-    with tempfile.TemporaryFile("w+", encoding="utf-8") as output:
-        start = time.perf_counter()
-        process = subprocess.Popen(command, stdout=output, stderr=subprocess.STDOUT)
-        _, process.returncode, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        output.seek(0)
-        run = Run(seconds, usage.ru_maxrss / 1024, output.read())
-    if process.returncode:
-        sys.exit(f"{' '.join(map(str, command))} failed:\n{run.output[-2000:]}")
-    return run
+    launched = (sys.executable, "-S", Path(__file__).with_name("launch.py"), *command)
+    # A warm cache includes Python's bytecode, as any installed package has it.
+    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
+    done = subprocess.run(
+        launched, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, env=environment
+    )
+    if done.returncode:
+        sys.exit(f"{' '.join(map(str, command))} failed:\n{done.stdout[-2000:]}")
+    output, _, figures = done.stdout.rstrip().rpartition("\n")
+    seconds, peak_kb = figures.split()
+    return Run(float(seconds), int(peak_kb) / 1024, output)
 
 
 def typical(*command: str | Path, repeats: int = REPEATS) -> Run:
