@@ -94,11 +94,15 @@ def sigrok_csv(samples=SAMPLES, heading="logic,logic\n"):
     return sigrok_comments() + heading + "".join(f"{scl},{sda}\n" for scl, sda in samples)
 
 
+def sigrok_converted_csv(samples=SAMPLES):
+    return sigrok_csv(samples).replace("; Samplerate: 1 MHz", "META samplerate: 1000000")
+
+
 def sigrok_timed_csv(samples=SAMPLES, heading="microseconds,logic,logic"):
     return sigrok_comments() + _rows(heading, lambda at, a, b: f"{at + 1},{a},{b}", samples)
 
 
-TEXT_FORMATS = [vcd, logic2, logic2_iso, logic1, sigrok_csv, sigrok_timed_csv]
+TEXT_FORMATS = [vcd, logic2, logic2_iso, logic1, sigrok_csv, sigrok_converted_csv, sigrok_timed_csv]
 CSV_FORMATS = TEXT_FORMATS[1:]
 
 

@@ -49,6 +49,8 @@ CASES = [
     (CSV[:-3], ":7: the heading has 3 columns, but this row has 2; is the file truncated?"),
     (CSV.replace(".", ","), ":2: the heading has 3 columns, but this row has 4"),
     (CSV.replace("0.000006", "0.000001"), ":5: time runs backwards, from '0.000003000' to"),
+    ("Time [s],SCL,SDA\n0.00,1,1\n0.00,1,0\n", ": time stands still: every row is at '0.00'"),
+    (files.sigrok_comments() + "samples,logic,logic\n0,1,1\n0,1,0\n", ": time stands still"),
     (CSV.replace("0.000006000", "nan"), ":5: 'nan' is not a time"),
     (CSV.replace("0.000000000", "#N/A"), ":2: '#N/A' is not a time"),
     (CSV.replace("0.000006000", "1e999999"), ":5: '1e999999' is not a time"),

@@ -98,6 +98,7 @@ class CsvReader(Reader):
         # The levels of rows seen before, by what follows their time.
         known: dict[str, int] = {}
         before, before_text = None, ""
+        repeated = advanced = False
         for number, line in enumerate(islice(lines(self.path), layout.skip, None), layout.skip + 1):
             text, _, rest = line.partition(layout.separator)
             levels = known.get(rest)
@@ -110,12 +111,19 @@ class CsvReader(Reader):
                     known[rest] = levels
                 text = cells[layout.time_column]
             tick = self._tick(text, number)
-            if before is not None and tick < before:
-                raise self.refusal(
-                    f"time runs backwards, from {quoted(before_text)} to {quoted(text)}", number
-                )
+            if tick == before:
+                repeated = True
+            elif before is not None:
+                if tick < before:
+                    raise self.refusal(
+                        f"time runs backwards, from {quoted(before_text)} to {quoted(text)}", number
+                    )
+                advanced = True
             before, before_text = tick, text
             yield tick, levels
+        # sigrok-cli writes such times when it converts a VCD, and so does a coarse number format.
+        if repeated and not advanced:
+            raise self.refusal(f"time stands still: every row is at {quoted(before_text)}")
 
     def _cells(self, line: str) -> list[str]:
         """No cells for a blank row or a comment."""
