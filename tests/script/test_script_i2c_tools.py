@@ -16,6 +16,7 @@ def wire(board):
     ("line", "traffic", "printed"),
     [
         ("i2cset -y 3 0x74 0x03 0x1f", [("w", 3, 31)], None),
+        ("/usr/sbin/i2cset 3 116 3 31 # a path is no prompt", [("w", 3, 31)], None),
         ("sudo /usr/sbin/i2cset –fy 3 116 03 037 B", [("w", 3, 31)], None),
         ("i2cset -y 3 0x74 3", [("w", 3)], None),
         ("i2cset -y 3 0x74 3 0x021f w", [("w", 3, 0x1F, 2)], None),

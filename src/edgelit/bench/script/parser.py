@@ -2,6 +2,7 @@
 
 import gc
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -18,7 +19,16 @@ from .statements import STATEMENTS
 from .words import Words, choose
 
 #: What comes along when a line is copied from a terminal.
-_PROMPTS = ("$", ">", "%", "sudo", "doas", "busybox")
+_PREFIXES = ("$", ">", "%", "sudo", "doas", "busybox")
+#: A shell's prompt. It goes before the line is split, because root's ends in the comment sign.
+_PROMPT = re.compile(
+    r"""\s* (?: \( [^)\#]* \) \s* )?                      # (venv)
+    (?: [^\s$\#%>@]+ @ [^\s$\#%>]+ (?: \s [^\s$\#%>]+ )?  # user@host:~ or [user@host folder]
+      | (?: [\w.|-]+ : )? [~/] [^\s$\#%>]*                # BusyBox's folder, or Android's host:/
+      | \w*sh-[\d.]+ )
+    \s* [$\#%>]""",
+    re.VERBOSE,
+)
 
 
 @dataclass(frozen=True)
@@ -66,7 +76,7 @@ def parse_script(
     for number, line in enumerate(text.split("\n"), 1):
         if line not in known:
             try:
-                known[line] = _statement(Words(line), scope)
+                known[line] = _statement(line, scope)
             except InputError as error:
                 raise InputError(f"{name}:{number}: {error}") from None
         if parsed := known[line]:
@@ -74,11 +84,10 @@ def parse_script(
     return Script(name, statements, scope.captures)
 
 
-def _statement(words: Words, scope: Scope) -> tuple[str, Action] | None:
-    # A prompt such as `pi@raspberrypi:~ $` or `user@host:~$`.
-    if "@" in words.peek() and ":" in words.peek():
-        words.take("")
-    while words.skip(*_PROMPTS):
+def _statement(line: str, scope: Scope) -> tuple[str, Action] | None:
+    prompt = _PROMPT.match(line)
+    words = Words(line[prompt.end() :] if prompt else line)
+    while words.skip(*_PREFIXES):
         pass
     if not words:
         return None
