@@ -63,6 +63,28 @@ def scripted_address(board, address):
     attempt(board, address, 0x01, 0x01)
 
 
+@limit("i2c.no_address", BIAS, 3, 4, "never a whole address byte")
+def empty_starts(board, count):
+    wire = I2C()
+    for _ in range(count):
+        wire.start().stop()
+    wire.play(board)
+
+
+@limit("i2c.no_address", BIAS, True, False, "never a whole address byte")
+def transfer_after_nine_starts(board, follows):
+    wire = I2C()
+    for _ in range(9):
+        wire.start()
+    (wire.write(0x74, 0x03) if follows else wire).stop().play(board)
+
+
+@limit("i2c.no_address", BIAS, ("scl", "sda"), ("sda", "scl"), "SCL and SDA are swapped")
+def wiring(board, pins):
+    edges = I2C().write(0x74, 0x03, 0x1F).stop().edges()
+    board.replay([(time, pins[pin == "sda"], level) for time, pin, level in edges], 0)
+
+
 @limit("i2c.broken_byte", BIAS, 0, 1, "after 1 of")
 def bits_before_stop(board, count):
     I2C().write(0x74, 0x15).bits(*[1] * count).stop().play(board)

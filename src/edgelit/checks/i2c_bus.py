@@ -8,7 +8,10 @@ from edgelit.bench.records import Transfer
 from .access import Access, AccessRules, Registers
 from .i2c_answers import Answers, Refusal
 from .i2c_timing import I2CTiming
-from .log import Log, hertz
+from .log import Entry, Log, hertz
+
+#: Fewer may be the lines settling at power-up.
+_EMPTY_STARTS = 4
 
 
 class I2CBus:
@@ -24,6 +27,8 @@ class I2CBus:
         }
         self._answers = Answers(log, self._ours)
         self._started, self._seen = 0, True
+        self._empty_starts = 0
+        self._no_address: Entry | None = None
         self._transfer: Transfer | None = None
         self._refusal: Refusal | None = None
         #: Whether the transfer's times are our business; None until its address is answered.
@@ -42,6 +47,14 @@ class I2CBus:
         self._started, self._seen = cycle, seen
         self._transfer = self._registers = self._blamed = None
         self.timing.forget()
+        if not self.transfers:
+            self._empty_starts += 1
+            if self._empty_starts == _EMPTY_STARTS:
+                what = (
+                    f"The bus had {_EMPTY_STARTS} STARTs or more, and never a whole address byte, "
+                    "as when SCL and SDA are swapped"
+                )
+                self._no_address = self._log.report("i2c.no_address", what, at=cycle)
 
     def stop(self, cycle: int) -> None:
         self._transfer = self._registers = None
@@ -53,6 +66,8 @@ class I2CBus:
         if transfer is None:
             time_s = self._timeline.seconds(self._started)
             self._transfer = Transfer(time_s, wire >> 1, bool(wire & 1))
+            if not self.transfers:
+                self._log.withdraw(self._no_address)
             self.transfers.append(self._transfer)
             if wire >> 1 in self._ours:
                 self._addressed()

@@ -51,6 +51,7 @@ RULES: dict[str, Rule] = {
     "i2c.nack": Rule(_I2C_PROTOCOL, _NOT_DONE),
     "i2c.shifted_address": Rule(_I2C_ADDRESS, _NOT_DONE),
     "i2c.no_answer": Rule(_I2C_ADDRESS, _NOT_DONE),
+    "i2c.no_address": Rule(_I2C_PROTOCOL, _NOT_DONE),
     "i2c.broken_byte": Rule(_I2C_PROTOCOL, "The chip dropped those bits"),
     "i2c.bus_held": Rule(
         _I2C_PROTOCOL, "The bus is not free, and the next transfer is lost unless it is cleared"
