@@ -1,5 +1,7 @@
 import json
+import re
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
@@ -26,6 +28,17 @@ def test_a_failure_is_passed_on_and_a_save_is_completed(edgelit):
     assert outcome.exit_code == 7
     assert json.loads(Path("chip.json").read_text())["registers"]["CS"] == 15
     assert "CS1-6 30 mA" in outcome.stderr
+
+
+def test_the_end_of_the_program_is_told_before_the_end_of_its_save(edgelit):
+    # Real time would race the 50 ms on a busy machine.
+    with mock.patch("edgelit.live.i2c_dev.Adapter.catch_up"):
+        outcome = edgelit("exec", "tps65154", "--", "i2cset", "-y", "1", "0x74", "0xff", "0x80")
+    times = {
+        event: float(re.search(rf"([\d.]+) .*{event}", outcome.stderr)[1])
+        for event in ("has ended", "save complete")
+    }
+    assert times["save complete"] - times["has ended"] == pytest.approx(50, abs=0.1)
 
 
 def test_a_setup_script_takes_the_place_of_power_up(edgelit, script):

@@ -50,6 +50,12 @@ def test_pwm_gives_the_current_that_its_duty_implies(result_of, chip, led, stret
     assert currents(result, led) == [pytest.approx(milliamps, rel=0.01)]
 
 
+@pytest.mark.parametrize(("periods", "kept"), [(3, True), (8, False)])
+def test_pwm_is_kept_going_only_if_there_is_too_little_to_measure(edgelit, periods, kept):
+    outcome = edgelit("replay", "tps61177a", capture("pwm", *wave(5000, 0.8, periods)))
+    assert ("kept going" in outcome.stdout) == kept
+
+
 def test_pwm_that_stops_is_measured_while_it_runs_and_afterwards(result_of):
     result = result_of("replay", "tps61177a", capture("PWMB", *wave(1000, 0.5, 20), (0, 9000)))
     assert currents(result, "cs1") == [pytest.approx(10, rel=0.01), 0]

@@ -83,6 +83,7 @@ def test_every_file_is_written_beside_the_summary(edgelit, script):
         ("tps65154 .", ".: cannot be read"),
         ("tps61162d test.bench", "test.bench:3: the TPS61162D has no I2C"),
         ("tps65154 test.bench --engine verilater", "did you mean verilator?"),
+        ("tps65154 test.bench --clock 25", "--clock: a clock of 25 Hz is too slow"),
         ("tps65154 test.bench --clock 8MHz", "--clock: a clock of 8 MHz is too slow"),
         ("tps65154 test.bench --clock fast", "--clock: 'fast' is not a frequency"),
         ("tps65154 test.bench --set uvlo2", "--set: 'uvlo2' is not NAME=VALUE"),

@@ -243,12 +243,15 @@ def test_a_command_that_never_opens_the_bus_is_reported(board, driver, capfd):
         (["crlf.sh"], None, r"write \./crlf\.sh"),
         (["./crlf.sh"], None, "CRLF"),
         (["./plain"], None, "cannot be run: Permission denied"),
+        (["./bare.sh"], None, "needs a #! line"),
         (["true"], -1, "no bus -1"),
     ],
 )
 def test_what_cannot_be_run_is_refused(board, tmp_path, monkeypatch, argv, bus, message):
     monkeypatch.chdir(tmp_path)
     Path("plain").touch()
+    Path("bare.sh").touch(0o755)
+    Path("bare.sh").write_text("true\n")
     Path("crlf.sh").write_bytes(b"#!/bin/sh\r\ntrue\r\n")
     Path("crlf.sh").chmod(0o755)
     with pytest.raises(InputError, match=message):

@@ -33,7 +33,8 @@ class Timing:
     speedup: int = 1
 
     def __post_init__(self) -> None:
-        clock = f"a clock of {self.clock_hz / 1e6:.10g} MHz"
+        unit, hertz = ("MHz", 1e6) if self.clock_hz >= 1e6 else ("Hz", 1)
+        clock = f"a clock of {self.clock_hz / hertz:.10g} {unit}"
         if self.clock_hz < MIN_CLOCK_HZ:
             raise ValueError(
                 f"{clock} is too slow to catch I2C data set up 100 ns before SCL rises; "

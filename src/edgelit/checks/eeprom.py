@@ -31,6 +31,8 @@ class _Store:
     def progress(self) -> str:
         timeline = self._timeline
         whole = duration(timeline.timing.shortened(EEPROM_SAVE))
+        if self._log.chip is tps65154.SPEC:
+            whole = f"assumed {whole}"
         return f"{self._log.span(timeline.cycle - self._began)} into the {whole} of {self._what}"
 
     def begin(self, contents: tuple[int, ...], needless: str) -> None:

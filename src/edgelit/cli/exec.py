@@ -30,7 +30,7 @@ def exec_(
 
     The summary goes to standard error. The exit status is the program's, if it fails.
     """
-    from edgelit.live import run_command
+    from edgelit.live.command import serve_command
 
     simulation = Simulation(chip, options)
     if simulation.description.chip.bus != "i2c":
@@ -48,7 +48,7 @@ def exec_(
         simulation.progress.stop()
         stdout = sys.stderr if simulation.json_is_on_stdout else None
         simulation.note(board, f"{command[0]} starts")
-        status = run_command(board, command, bus=bus, stdout=stdout)
+        status = serve_command(board, command, bus=bus, stdout=stdout)
         simulation.note(board, f"{command[0]} has ended with status {status}")
         simulation.measure_result(board, supply_pwm=script is None)
         return status

@@ -1,5 +1,6 @@
 """Running a program with the chip on its /dev/i2c-N."""
 
+import errno
 import os
 import signal
 import socket
@@ -40,6 +41,15 @@ def run_command(
     Returns the command's exit status, which is 128 + n if signal n ended it. A save that is under
     way by then is completed. `stdout` is as for `subprocess.run`.
     """
+    status = serve_command(board, argv, bus=bus, stdout=stdout)
+    board.finish_saves()
+    return status
+
+
+def serve_command(
+    board: Board, argv: Sequence[StrPath], *, bus: int | None, stdout: IO[Any] | int | None
+) -> int:
+    """`run_command`, up to the moment at which the command ends."""
     if sys.platform != "linux":
         raise ToolError("running a program needs Linux; edgelit.live.SMBus works in-process")
     if not argv:
@@ -61,13 +71,12 @@ def run_command(
         stack.enter_context(_passing_signals_to(process))
         server.serve(until=stack.enter_context(_end_of(process)))
         adapter.catch_up()
-    board.finish_saves()
 
     if not server.was_opened:
         print(
             f"edgelit: {os.fspath(argv[0])} never opened /dev/i2c-{'N' if bus is None else bus}. "
-            "A program that is statically linked, setuid or started with a cleared environment "
-            "cannot reach the simulated chip.",
+            "If it tried to: a program that is statically linked, setuid or started with a "
+            "cleared environment cannot reach the simulated chip.",
             file=sys.stderr,
         )
     return 128 - process.returncode if process.returncode < 0 else process.returncode
@@ -108,7 +117,8 @@ def _start(
             f"{name}:1: the interpreter after #! was not found; are the line ends CRLF?"
         ) from None
     except OSError as error:
-        raise InputError(f"{name}: cannot be run: {error.strerror}") from None
+        advice = "; a script needs a #! line" if error.errno == errno.ENOEXEC else ""
+        raise InputError(f"{name}: cannot be run: {error.strerror}{advice}") from None
 
 
 def _stop(process: subprocess.Popen[bytes]) -> None:

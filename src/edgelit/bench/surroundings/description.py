@@ -114,7 +114,7 @@ class Description:
         return self._find("rail that can fail", name, _same(self.faultable_rails))
 
     def supply(self, volts: float | str) -> float:
-        what = f"the supply, within the {self.chip.name.upper()}'s absolute maximum rating,"
+        what = f"the supply, within the absolute maximum of the modelled {self.chip.name.upper()},"
         return units.checked(volts, units.VOLTS, what, 0, self.max_volts)
 
     def require_overcurrent(self) -> None:
