@@ -49,6 +49,19 @@ async def one_wrong_cycle(dut):
         dut.dm2.value = 1
 
 @cocotb.test()
+async def left_wrong(dut):
+    async with ChipBench(dut, "tps60251") as bench:
+        dut.dm2.value = 0
+        await bench.cycles(5)
+
+@cocotb.test()
+async def still_wrong(dut):
+    async with ChipBench(dut, "tps60251") as bench:
+        await bench.cycles(5)
+        dut.dm2.value = 1
+        await bench.cycles(5)
+
+@cocotb.test()
 async def unknown_output(dut):
     async with ChipBench(dut, "tps60251") as bench:
         dut.ready.value = "X"
@@ -84,10 +97,12 @@ def test_manuals_bench_passes_under_a_stock_makefile_and_each_kind_of_fault_fail
         r"idle: the scoreboard compared nothing: no output changed in this test",
         r"other_arguments: every test must give tps60251 the same chip and arguments",
         r"one_wrong_cycle: cycle \d+: dm2 is 0 in the RTL and 1 in the model",
+        r"left_wrong: cycle \d+: dm2 is 0 in the RTL and 1 in the model",
+        r"still_wrong: cycle \d+: dm2 is 0 in the RTL and 1 in the model",
         r"unknown_output: cycle \d+: ready is X",
     )
     assert re.fullmatch("\n".join(expected), "\n".join(failures_in(tmp_path / "results.xml")))
-    assert (tmp_path / "results.xml").read_text().count("<testcase") == 7
+    assert (tmp_path / "results.xml").read_text().count("<testcase") == 9
 
 
 def test_wrong_phase_offset_planted_in_the_rtl_fails_the_phase_shift_bench(tmp_path):

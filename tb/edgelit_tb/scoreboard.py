@@ -171,6 +171,9 @@ class ModelScoreboard(Scoreboard):
             values = [v for at, port, v in changes if port == name and at <= cycle]
             return values[-1] if values else before.get(name, 0)
 
+        # An earlier test's failure can leave the two apart, and this change be the end of that.
+        if value(seen, self._agreed) == value(expected, self._predicted):
+            cycle -= 1
         return (
             f"cycle {cycle}: {name} is {value(seen, self._agreed)} in the RTL "
             f"and {value(expected, self._predicted)} in the model"
