@@ -75,7 +75,9 @@ def test_power_up_waits_for_the_longest_sequence():
         for register in (0x02, 0x05, 0x06, 0x08, 0x09, 0x0B, 0x0D, 0x10):
             board.i2c.write(0x74, [register, 0x07 if register in (8, 9, 11, 13) else 0x0F])
         board.i2c.write(0x74, [0xFF, 0x80])
+        assert board.saving
         board.finish_saves()
+        assert not board.saving
         board.supply(0)
         board.sleep(1e-3)
         before = board.now

@@ -9,7 +9,7 @@ SAVE = (0xFF, 0x80)
 
 
 @limit("eeprom.busy", MIXED, 50e-3, 49.8e-3, "50 ms", "holds SCL low", "7.6.10")
-@limit("eeprom.busy", BIAS, 50e-3, 49.6e-3, "VCC was written", "50 ms")
+@limit("eeprom.busy", BIAS, 50e-3, 49.6e-3, "VCC was written", "assumed 50 ms")
 def wait_before_access(board, seconds):
     address, register = (0x74, 0x01) if board.chip.name == BIAS else (0x2C, 0xA1)
     board.i2c.write(address, [register, 0x02])

@@ -166,12 +166,17 @@ class Board:
         while not self.analog.settled(self._timeline.outputs) and self.now < deadline:
             self.sleep(self.analog.start_up_s)
 
+    @property
+    def saving(self) -> bool:
+        """Whether a save to the EEPROM is under way."""
+        outputs = self._timeline.outputs
+        return bool(outputs.get("saving") or outputs.get("ivr_saving"))
+
     def finish_saves(self) -> None:
         """Wait until no save to the EEPROM is under way."""
-        timeline = self._timeline
-        while timeline.outputs.get("saving") or timeline.outputs.get("ivr_saving"):
+        while self.saving:
             # A step stops at the end of a save. The limit is for one that is abandoned.
-            timeline.step(self.cycle + self._cycles(1e-3))
+            self._timeline.step(self.cycle + self._cycles(1e-3))
 
     def _cycles(self, seconds: float) -> int:
         seconds = units.checked(seconds, units.SECONDS, "a wait", 0, LONGEST_SLEEP_S)

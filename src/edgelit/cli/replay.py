@@ -50,8 +50,7 @@ def replay(
         simulation.note(board, f"{capture}: {channels}")
         span, wave = survey.dimming_span, survey.final_wave
         board.replay(loaded.edges(), loaded.capture.sample_period_s, measure=span)
-        saving = any(board.level(port.name) for port in board.chip.outputs if "saving" in port.name)
-        if wave and wave[0] <= board.timing.clock_hz / 2 and (saving or not span):
+        if wave and wave[0] <= board.timing.clock_hz / 2 and (board.saving or not span):
             simulation.note(board, "the capture's last PWM period is kept going")
             board.pwm(*wave)
         if span and wave:

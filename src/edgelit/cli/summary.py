@@ -136,8 +136,7 @@ def _eeprom(page: Page, board: Board) -> None:
     ]
     if unsaved and board.level("ready"):
         rows.append(("not saved", ", ".join(unsaved)))
-    outputs = board.analog.description.outputs
-    if any(board.level(name) for name in ("saving", "ivr_saving") if name in outputs):
+    if board.saving:
         rows.append(("unfinished", "the run ended during a save, which takes 50 ms"))
     page.table(rows)
 
