@@ -6,7 +6,6 @@ Each file is validated and then streamed, as for a replay, in a fresh process.
 """
 
 import argparse
-import os
 import shutil
 import subprocess
 import sys
@@ -14,6 +13,8 @@ import tempfile
 import zipfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
+
+from timed import timed
 
 #: SCL in bit 0 and SDA in bit 1. One of them moves at each step.
 STEPS = (3, 1, 0, 2)
@@ -85,16 +86,12 @@ WRITERS: dict[str, Callable[[Path, int], None]] = {
 
 def measure(path: Path, edges: int) -> tuple[float, float]:
     """CPU seconds and peak megabytes, of the reader and of any child that it starts."""
-    with subprocess.Popen([sys.executable, "-c", READ, path], stdout=subprocess.PIPE) as reader:
-        assert reader.stdout is not None
-        count = int(reader.stdout.read())
-        usage = os.wait4(reader.pid, 0)[2]
+    run = timed(sys.executable, "-c", READ, path)
+    count = int(run.output)
     # The first step is two first levels, and some formats add one at the end.
     if count - edges not in (1, 2):
         sys.exit(f"{path.name}: read {count} edges of {edges}")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (
-        1e6 if sys.platform == "darwin" else 1e3
-    )
+    return run.cpu_seconds, run.peak_mb
 
 
 def main() -> None:

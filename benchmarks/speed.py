@@ -7,18 +7,16 @@ Each figure is of a whole command with a warm build cache, so keep the machine q
 
 import argparse
 import json
-import os
 import re
 import shutil
-import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from statistics import median
-from typing import NamedTuple
 
 from markdown_table import Row, print_table
+from timed import Run, timed
 from workloads import WORKLOADS, Workload
 
 from edgelit import Board
@@ -46,29 +44,11 @@ MEMORY_LIMIT_MB = 300
 Command = tuple[str | Path, ...]
 
 
-class Run(NamedTuple):
-    seconds: float
-    peak_mb: float
-    output: str
-
-
-def timed(*command: str | Path) -> Run:
-    launched = (sys.executable, "-S", Path(__file__).with_name("launch.py"), *command)
-    # A warm cache includes Python's bytecode, as any installed package has it.
-    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
-    done = subprocess.run(
-        launched, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, env=environment
-    )
-    if done.returncode:
-        sys.exit(f"{' '.join(map(str, command))} failed:\n{done.stdout[-2000:]}")
-    output, _, figures = done.stdout.rstrip().rpartition("\n")
-    seconds, peak_kb = figures.split()
-    return Run(float(seconds), int(peak_kb) / 1024, output)
-
-
 def typical(*command: str | Path, repeats: int = REPEATS) -> Run:
     runs = [timed(*command) for _ in range(repeats)]
-    return Run(median(r.seconds for r in runs), max(r.peak_mb for r in runs), runs[0].output)
+    return runs[0]._replace(
+        seconds=median(r.seconds for r in runs), peak_mb=max(r.peak_mb for r in runs)
+    )
 
 
 def edgelit(work: Path, chip: str, script: str, engine: str, *options: str | Path) -> Command:
