@@ -13,8 +13,8 @@ from statistics import median
 
 from markdown_table import Row, print_table
 
-from edgelit.fpga.bitstream import build_bitstream
 from edgelit.fpga.netlist import TARGETS, measure
+from edgelit.fpga.place_and_route import build_bitstream
 from edgelit_rtl.export import DESIGNS, export
 from edgelit_rtl.fpga.boards import BOARDS
 from edgelit_rtl.spec import CHIPS, Timing

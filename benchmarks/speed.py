@@ -20,9 +20,9 @@ from timed import Run, timed
 from workloads import WORKLOADS, Workload
 
 from edgelit import Board
-from edgelit.bench.observer import Observer
-from edgelit.bench.script import Session, parse_script
-from edgelit.engines.protocol import Change
+from edgelit.base.observer import Observer
+from edgelit.base.protocol import Change
+from edgelit.script import Session, parse_script
 from edgelit_rtl.spec import CHIPS, Timing
 
 CLOCK_HZ = Timing().clock_hz

@@ -16,9 +16,9 @@ from cocotb.clock import Clock
 from cocotb.triggers import Timer
 from cocotb_tools.runner import get_results, get_runner
 
-from edgelit.engines.cache import cached
 from edgelit.engines.rtl import rtl_digest
-from edgelit.engines.tools import find_verilator
+from edgelit.toolchain.cache import cached
+from edgelit.toolchain.tools import find_verilator
 from edgelit_rtl.spec import Timing
 
 PERIOD_NS = 10**9 // Timing().clock_hz

@@ -9,9 +9,9 @@ from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from functools import partial
 
-from edgelit.engines.cache import cache_root
-from edgelit.errors import ToolError
-from edgelit.files import write_atomically
+from edgelit.base.errors import ToolError
+from edgelit.base.files import write_atomically
+from edgelit.toolchain.cache import cache_root
 from edgelit_rtl.spec import CHIPS
 
 from .campaign import run

@@ -7,9 +7,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from edgelit.engines.cache import cached, digest_files
-from edgelit.errors import ToolError
+from edgelit.base.errors import ToolError
 from edgelit.fpga import toolchain
+from edgelit.toolchain.cache import cached, digest_files
 
 from .claims import Assertions, assertions, can_fail
 from .equivalence import Verdict, compare

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 from unittest import mock
 
-from edgelit.engines.cache import cached, digest_files
+from edgelit.toolchain.cache import cached, digest_files
 from edgelit_rtl.spec import Timing
 
 from .circuit import Builder, Circuit

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 import edgelit_rtl
-from edgelit.engines.cache import cached, digest, digest_files
 from edgelit.fpga import toolchain
+from edgelit.toolchain.cache import cached, digest, digest_files
 from edgelit_rtl.spec import Timing
 
 from .circuit import Bit, Builder, Circuit

@@ -12,10 +12,10 @@ from functools import partial
 from operator import itemgetter
 from pathlib import Path
 
-from edgelit.engines.cache import cached, digest_files
-from edgelit.engines.protocol import Change, Setup
-from edgelit.engines.tools import Tool
+from edgelit.base.protocol import Change, Setup
 from edgelit.model import chip_model
+from edgelit.toolchain.cache import cached, digest_files
+from edgelit.toolchain.tools import Tool
 from edgelit_rtl.spec import CHIPS, Timing
 from edgelit_rtl.spec.schema import Kind
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from operator import itemgetter
 from pathlib import Path
 
-from edgelit.engines.cache import cached
-from edgelit.engines.tools import Tool, find_tool
-from edgelit.errors import ToolError
+from edgelit.base.errors import ToolError
+from edgelit.toolchain.cache import cached
+from edgelit.toolchain.tools import Tool, find_tool
 
 from .circuit import Bit, Circuit
 from .netlist import Netlist, selecting

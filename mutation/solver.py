@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from edgelit.errors import ToolError
+from edgelit.base.errors import ToolError
 
 # Yosys from PyPI has ABC inside it, but no program of that name. So ABC is given a gate to map,
 # puts it aside for our work, and hands it back.

@@ -7,8 +7,8 @@ import sys
 # The waivers and the figures are those of one seed. The harness reads it as it is imported.
 os.environ["EDGELIT_SEED"] = "1"
 
-from edgelit.engines.cache import cache_root
-from edgelit.errors import ToolError
+from edgelit.base.errors import ToolError
+from edgelit.toolchain.cache import cache_root
 
 from . import HERE, functional, groups, report  # noqa: F401 (importing `groups` registers them)
 from .code import add_code_coverage

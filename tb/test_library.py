@@ -18,7 +18,7 @@ MANUAL = (ROOT / "docs" / "testbench.md").read_text(encoding="utf-8")
 #: These follow the manual's two tests, which leave the chip powered and lit.
 MORE_TESTS = """
 import pytest
-from edgelit.bench.records import Transfer
+from edgelit.base.records import Transfer
 from edgelit_tb import I2CMonitor, I2CNack
 
 @cocotb.test()

@@ -1,11 +1,11 @@
 """Cycle-accurate models of four TI backlight chips. Start with `Board`."""
 
+from .base.errors import EdgelitError, InputError, MismatchError, ToolError
+from .base.observer import Observer
+from .base.records import Finding, Frame, LedReading, Measurement, Transfer
 from .bench.board import Board
-from .bench.easyscale import EasyScaleTiming
-from .bench.i2c import BusTimeout, I2CRead, I2CWrite, Nack
-from .bench.observer import Observer
-from .bench.records import Finding, Frame, LedReading, Measurement, Transfer
-from .errors import EdgelitError, InputError, MismatchError, ToolError
+from .bench.easyscale_controller import EasyScaleTiming
+from .bench.i2c_controller import BusTimeout, I2CRead, I2CWrite, Nack
 
 __all__ = [
     "Board",

@@ -9,7 +9,7 @@ from typing import Self
 
 from cocotb.triggers import First, Timer, ValueChange
 
-from edgelit.engines.protocol import Change
+from edgelit.base.protocol import Change
 
 from .clock import now, sleep, steps_per_ns
 from .scoreboard import ModelScoreboard

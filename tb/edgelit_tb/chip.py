@@ -7,8 +7,8 @@ from typing import Any, Self
 
 import cocotb
 
-from edgelit.bench.surroundings import Surroundings, surroundings_of
-from edgelit.engines.protocol import FEEDBACK_CYCLES, Change, Setup
+from edgelit.base.protocol import FEEDBACK_CYCLES, Change, Setup
+from edgelit.chips import Surroundings, surroundings_of
 from edgelit.model import chip_model
 from edgelit_rtl.spec import Timing
 from edgelit_rtl.spec.schema import Kind

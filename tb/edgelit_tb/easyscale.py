@@ -9,7 +9,7 @@ from cocotb.triggers import FallingEdge, First, RisingEdge, Timer
 from cocotb_bus.drivers import BusDriver
 from cocotb_bus.monitors import BusMonitor
 
-from edgelit.bench.records import Frame
+from edgelit.base.records import Frame
 from edgelit_rtl.spec import easyscale as spec
 from edgelit_rtl.spec.tps61162d import EN_SHUTDOWN_FLOOR
 

@@ -9,7 +9,7 @@ from cocotb.triggers import First, RisingEdge, Timer, ValueChange
 from cocotb_bus.drivers import BusDriver
 from cocotb_bus.monitors import BusMonitor
 
-from edgelit.bench.records import Transfer
+from edgelit.base.records import Transfer
 from edgelit_rtl.spec import i2c
 
 from .clock import now_ns, sleep

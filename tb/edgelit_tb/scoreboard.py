@@ -9,7 +9,7 @@ from cocotb.triggers import ReadOnly, ValueChange
 from cocotb_bus.monitors import BusMonitor
 from cocotb_bus.scoreboard import Scoreboard
 
-from edgelit.engines.protocol import Change
+from edgelit.base.protocol import Change
 
 from .clock import CycleClock
 

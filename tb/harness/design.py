@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import edgelit_rtl
-from edgelit.engines.cache import cached, digest_files
+from edgelit.toolchain.cache import cached, digest_files
 from edgelit_rtl.spec import CHIPS, Timing
 from edgelit_rtl.spec.schema import Kind
 from edgelit_tb.clock import period_in_steps

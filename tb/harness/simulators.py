@@ -11,8 +11,8 @@ from pathlib import Path
 import cocotb
 from cocotb_tools import config
 
-from edgelit.engines.cache import cached
-from edgelit.engines.tools import find_tool, find_verilator
+from edgelit.toolchain.cache import cached
+from edgelit.toolchain.tools import find_tool, find_verilator
 
 from .design import TOP
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from edgelit import Board
-from edgelit.bench.surroundings import describe
+from edgelit.chips import describe
 from edgelit_rtl.spec import CHIPS
 
 PAGE = (Path(__file__).parents[2] / "docs" / "python.md").read_text(encoding="utf-8")

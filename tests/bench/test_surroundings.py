@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from edgelit import Board, InputError
-from edgelit.bench.surroundings import describe, surroundings_of
+from edgelit.chips import describe, surroundings_of
 from edgelit_rtl.spec import CHIPS
 from edgelit_rtl.spec.schema import Kind
 

@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from edgelit import InputError
-from edgelit.bench import units
-from edgelit.bench.units import AMPS, CELSIUS, FRACTION, HERTZ, OHMS, SECONDS, VOLTS
+from edgelit.base import units
+from edgelit.base.units import AMPS, CELSIUS, FRACTION, HERTZ, OHMS, SECONDS, VOLTS
 
 ALL = (SECONDS, VOLTS, AMPS, HERTZ, OHMS, CELSIUS, FRACTION)
 

@@ -1,8 +1,8 @@
 import pytest
 from capture_files import PINS
 
+from edgelit.base.errors import InputError
 from edgelit.captures import open_capture
-from edgelit.errors import InputError
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from capture_files import TEXT_FORMATS, read, write_fst, write_zip
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from edgelit.errors import InputError
+from edgelit.base.errors import InputError
 
 
 def examples(count):

@@ -7,8 +7,8 @@ import capture_files as files
 import pytest
 from capture_files import read, write_fst, write_zip
 
+from edgelit.base.errors import InputError
 from edgelit.captures import open_capture
-from edgelit.errors import InputError
 
 VCD, CSV = files.vcd(), files.logic2()
 

@@ -12,8 +12,8 @@ from pathlib import Path
 import pytest
 
 from edgelit import Board
+from edgelit.base.errors import InputError
 from edgelit.captures import open_capture
-from edgelit.errors import InputError
 
 FOLDER = Path(os.environ.get("EDGELIT_CAPTURES", ""))
 pytestmark = pytest.mark.skipif(

@@ -8,7 +8,7 @@ import pytest
 from checks_traffic import I2C, US, EasyScale, attempt, pulses, rules, started
 
 from edgelit import Board
-from edgelit.bench.observer import Observer
+from edgelit.base.observer import Observer
 from edgelit.checks import Checker
 
 

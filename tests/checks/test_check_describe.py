@@ -1,5 +1,5 @@
-from edgelit.bench.records import Transfer
-from edgelit.checks import describe_transfers
+from edgelit.base.records import Transfer
+from edgelit.explain.transfers import describe_transfers
 from edgelit_rtl.spec import CHIPS
 
 

@@ -10,7 +10,7 @@ from datasheet_rig import Rig
 from dimming_plot import plot
 from dimming_sweeps import SWEEPS
 
-from edgelit.bench.surroundings import describe
+from edgelit.chips import describe
 from edgelit.regmap import markdown
 from edgelit_rtl.spec import CHIPS
 

@@ -10,11 +10,12 @@ from contextlib import closing
 import platformdirs
 import pytest
 
-from edgelit.engines import cache, open_engine, tools
-from edgelit.engines.cache import cache_root, cached, digest, digest_files
-from edgelit.engines.protocol import Setup
+from edgelit.base.errors import MismatchError, ToolError
+from edgelit.base.protocol import Setup
+from edgelit.engines import open_engine
 from edgelit.engines.rtl import chip_verilog
-from edgelit.errors import MismatchError, ToolError
+from edgelit.toolchain import cache, tools
+from edgelit.toolchain.cache import cache_root, cached, digest, digest_files
 from edgelit_rtl.spec import CHIPS
 
 SMALL = CHIPS["tps60251"]
@@ -26,7 +27,7 @@ RTL_ENGINES = [
 #: Builds one entry, and notes in the file argv[1] that it did. It is told to finish on stdin.
 BUILDER = """
 import sys
-from edgelit.engines.cache import cached
+from edgelit.toolchain.cache import cached
 
 def build(draft):
     open(sys.argv[1], "a").write("built\\n")

@@ -8,11 +8,11 @@ from dataclasses import replace
 import pytest
 from pin_stimulus import MS, power_on, quick_start, run_to
 
+from edgelit.base.errors import MismatchError
+from edgelit.base.protocol import Meter, Setup
 from edgelit.engines import open_engine
 from edgelit.engines.checking import CheckingEngine, Divergence
-from edgelit.engines.protocol import Meter, Setup
 from edgelit.engines.rtl import RTL_FOLDER, chip_verilog
-from edgelit.errors import MismatchError
 from edgelit_rtl.spec import CHIPS
 
 SETUP = quick_start(Setup(CHIPS["tps65154"]))

@@ -5,8 +5,8 @@ from contextlib import closing
 import pytest
 from pin_stimulus import MS, quick_start, random_session, run_to
 
+from edgelit.base.protocol import Setup
 from edgelit.engines import open_engine
-from edgelit.engines.protocol import Setup
 from edgelit_rtl.spec import CHIPS, Timing
 
 pytestmark = pytest.mark.needs("g++")

@@ -5,9 +5,9 @@ from contextlib import ExitStack, closing
 import pytest
 from pin_stimulus import MS, easyscale_frame, i2c_write, power_on, quick_start, run_to
 
+from edgelit.base.errors import InputError
+from edgelit.base.protocol import Meter, Setup
 from edgelit.engines import open_engine
-from edgelit.engines.protocol import Meter, Setup
-from edgelit.errors import InputError
 from edgelit_rtl.spec import CHIPS
 
 TPS65154, TPS61177A = CHIPS["tps65154"], CHIPS["tps61177a"]

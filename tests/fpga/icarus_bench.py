@@ -6,7 +6,7 @@ from importlib import resources
 from cocotb_tools.check_results import get_results
 from cocotb_tools.runner import get_runner
 
-from edgelit.engines.tools import find_tool
+from edgelit.toolchain.tools import find_tool
 
 US = 1000
 SPEEDUP = 125

@@ -9,7 +9,8 @@ import pytest
 from typer.testing import CliRunner
 
 from edgelit.cli.app import app
-from edgelit.fpga import bitstream, toolchain
+from edgelit.fpga import place_and_route as bitstream
+from edgelit.fpga import toolchain
 from edgelit.fpga.toolchain import Fit
 from edgelit_rtl.fpga.boards import BOARDS
 from edgelit_rtl.fpga.pins import pin_out

@@ -13,7 +13,7 @@ import pytest
 from typer.testing import CliRunner
 
 from edgelit.cli.app import app
-from edgelit.engines.tools import find_tool, find_verilator
+from edgelit.toolchain.tools import find_tool, find_verilator
 from edgelit_rtl.export import DESIGNS, export
 from edgelit_rtl.spec import Timing
 from edgelit_rtl.verilog import to_verilog

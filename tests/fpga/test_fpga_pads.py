@@ -65,7 +65,7 @@ def circuit_board(chip, board, pads):
 @pytest.mark.parametrize("board", WIRING)
 @pytest.mark.parametrize("chip", CHIPS)
 def test_the_top_works_through_its_pads(chip, board, tmp_path):
-    from edgelit.fpga.bitstream import prepare
+    from edgelit.fpga.place_and_route import prepare
     from edgelit_rtl.fpga.boards import BOARDS
     from edgelit_rtl.fpga.top import Top
 

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import pytest
 
-from edgelit.errors import InputError, MismatchError, ToolError
+from edgelit.base.errors import InputError, MismatchError, ToolError
 from edgelit.live import run_command
 
 pytestmark = pytest.mark.needs("cc")

@@ -10,8 +10,8 @@ import pytest
 import smbus2
 from smbus2 import i2c_msg
 
+from edgelit.bench.i2c_dev import I2C_SLAVE, I2C_TIMEOUT, Adapter, Device, packet_error_code
 from edgelit.live import SMBus
-from edgelit.live.i2c_dev import I2C_SLAVE, I2C_TIMEOUT, Adapter, Device, packet_error_code
 
 CHIP = 0x74
 

@@ -7,8 +7,8 @@ from functools import cache
 import pytest
 from model_stimulus import Scenario, edge_by_edge, i2c, play, power_up, run_to
 
+from edgelit.base.protocol import Meter, Setup
 from edgelit.engines.model import ModelEngine
-from edgelit.engines.protocol import Meter, Setup
 from edgelit.model import chip_model
 from edgelit_rtl.spec import CHIPS, Timing
 from edgelit_rtl.spec.schema import Kind

@@ -6,8 +6,8 @@ import sys
 import pytest
 from model_stimulus import easyscale, i2c, lows, power_up, run_to
 
+from edgelit.base.protocol import Setup
 from edgelit.engines.model import ModelEngine
-from edgelit.engines.protocol import Setup
 from edgelit_rtl.spec import CHIPS, Timing
 
 

@@ -11,7 +11,7 @@ from mutation.replay import replay
 from mutation.score import Fate, Outcome, arguments, meets_target, report
 from mutation.solver import Answer
 
-from edgelit.errors import ToolError
+from edgelit.base.errors import ToolError
 from edgelit_rtl.spec import Timing
 
 # Output q is input d a cycle later. Literals: d is 2, the select input's bits are 4 to 18, and the

@@ -4,8 +4,9 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from edgelit import Board
-from edgelit.bench.records import Finding
-from edgelit.report import ReportRecorder, recorder, tables
+from edgelit.base.records import Finding
+from edgelit.report import ReportRecorder, recorder
+from edgelit.report import rows as tables
 
 pytestmark = pytest.mark.needs("chromium")
 

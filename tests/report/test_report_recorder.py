@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from edgelit import Board
-from edgelit.errors import InputError
+from edgelit.base.errors import InputError
 from edgelit.report import ReportRecorder, page, recorder
 from edgelit.report.trace import Trace
 

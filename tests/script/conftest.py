@@ -1,7 +1,7 @@
 import pytest
 
 from edgelit import Board
-from edgelit.bench.script import Session, parse_script
+from edgelit.script import Session, parse_script
 
 
 @pytest.fixture

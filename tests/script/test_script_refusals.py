@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from edgelit import Board, InputError
-from edgelit.bench.script import Session, parse_script
+from edgelit.script import Session, parse_script
 from edgelit_rtl.spec import CHIPS
 
 REFUSALS = {

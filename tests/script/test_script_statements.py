@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 
 from edgelit import Board
-from edgelit.bench.script import Session, load_script
-from edgelit.bench.script.statements import STATEMENTS
+from edgelit.script import Session, load_script
+from edgelit.script.statements import STATEMENTS
 
 ON = {
     "tps65154": "supply 3.3V\npin en high\npin pwm high\nsleep 60ms\n",

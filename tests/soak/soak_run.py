@@ -7,7 +7,7 @@ from pathlib import Path
 from soak_scripts import generate
 
 from edgelit import Board
-from edgelit.bench.script import Session, parse_script
+from edgelit.script import Session, parse_script
 
 FAILURES = Path(__file__).parents[2] / "sim_build" / "soak"
 CLOCKS_MHZ = (12, 25, 50)

@@ -2,7 +2,7 @@
 
 import random
 
-from edgelit.bench.surroundings import describe
+from edgelit.chips import describe
 
 #: Times at which a timer of some chip ends, in microseconds.
 TIMERS_US = (28, 256, 400, 500, 1000, 2000, 2500, 4000, 5000, 10_000, 15_000, 20_000, 50_000)

@@ -6,21 +6,22 @@ from contextlib import ExitStack
 from types import TracebackType
 from typing import Any, Self
 
-from edgelit.engines.protocol import Setup
-from edgelit.errors import InputError
-from edgelit.files import StrPath, check_writable
+from edgelit.base import units
+from edgelit.base.description import CELSIUS_RANGE, RAIL_RANGE
+from edgelit.base.errors import InputError
+from edgelit.base.files import StrPath, check_writable
+from edgelit.base.observer import Observer
+from edgelit.base.protocol import Setup
+from edgelit.base.records import Finding, Frame, Measurement, Transfer
+from edgelit.chips import surroundings_of
 from edgelit_rtl.spec.timing import DEFAULT_CLOCK_HZ, Timing
 
-from . import eeprom_file, units
-from .easyscale import EasyScaleController
-from .i2c import I2CController
+from . import eeprom_file
+from .easyscale_controller import EasyScaleController
+from .i2c_controller import I2CController
 from .measure import measure
-from .observer import Observer
-from .records import Finding, Frame, Measurement, Transfer
-from .replay import Edge, replay
+from .player import Edge, replay
 from .result import result
-from .surroundings import surroundings_of
-from .surroundings.description import CELSIUS_RANGE, RAIL_RANGE
 from .timeline import Timeline
 
 LONGEST_SLEEP_S = 1e6

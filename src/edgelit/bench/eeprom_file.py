@@ -5,11 +5,10 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from edgelit.errors import InputError
-from edgelit.files import StrPath, read_text, write_atomically
+from edgelit.base import units
+from edgelit.base.errors import InputError
+from edgelit.base.files import StrPath, read_text, write_atomically
 from edgelit_rtl.spec import ChipSpec
-
-from . import units
 
 FORMAT = 1
 _KEYS = ("format", "chip", "saves", "registers")

@@ -4,9 +4,8 @@ from bisect import bisect_right
 from collections.abc import Callable
 from operator import itemgetter
 
-from edgelit.engines.protocol import Change
-
-from .observer import Observer
+from edgelit.base.observer import Observer
+from edgelit.base.protocol import Change
 
 _CYCLE = itemgetter(0)
 

@@ -1,10 +1,10 @@
 """Averages over a span: LED currents from the engine's meters, and rails from their codes."""
 
-from edgelit.engines.protocol import Change, Meter
+from edgelit.base.protocol import Change, Meter
+from edgelit.base.records import LedReading, Measurement
+from edgelit.chips import Surroundings
 from edgelit_rtl.spec.schema import Port
 
-from .records import LedReading, Measurement
-from .surroundings import Surroundings
 from .timeline import Timeline
 
 

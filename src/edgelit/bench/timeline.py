@@ -3,15 +3,15 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from edgelit.base.errors import InputError, MismatchError
+from edgelit.base.observer import Observer
+from edgelit.base.protocol import FEEDBACK_CYCLES, Change, Setup
+from edgelit.chips import Surroundings
 from edgelit.engines import open_engine
-from edgelit.engines.protocol import FEEDBACK_CYCLES, Change, Setup
-from edgelit.errors import InputError, MismatchError
 from edgelit_rtl.spec.schema import Kind
 from edgelit_rtl.spec.timing import MS
 
 from .feed import Feed
-from .observer import Observer
-from .surroundings import Surroundings
 
 _BATCH = 4096
 _SAVE_STROBES = ("saved", "ivr_saved")

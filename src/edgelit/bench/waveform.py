@@ -6,13 +6,12 @@ from contextlib import ExitStack
 
 from vcd.writer import Variable, VCDWriter
 
-from edgelit.engines.protocol import Change
-from edgelit.files import StrPath, write_atomically
+from edgelit.base.files import StrPath, write_atomically
+from edgelit.base.observer import Observer
+from edgelit.base.protocol import Change
+from edgelit.chips import Surroundings
 from edgelit_rtl.spec import Timing
 from edgelit_rtl.spec.schema import Kind, Port
-
-from .observer import Observer
-from .surroundings import Surroundings
 
 # The coarsest unit in which every cycle of a 50 MHz clock has a time of its own. sigrok makes a
 # sample of each unit, so a finer one would slow it down.

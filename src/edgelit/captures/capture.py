@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from fractions import Fraction
 
-from edgelit.errors import InputError
-from edgelit.files import StrPath
+from edgelit.base.errors import InputError
+from edgelit.base.files import StrPath
 
 from .fst import FstReader, is_fst
 from .matching import Matcher, label_channels

@@ -19,7 +19,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from edgelit.errors import ToolError
+from edgelit.base.errors import ToolError
 
 from . import fst_child
 from .reader import LEVELS, MAX_UNPACKED_BYTES, TIME, Channel, Events, Reader

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from edgelit.errors import InputError
+from edgelit.base.errors import InputError
 
 from .reader import Channel, printable, quoted
 

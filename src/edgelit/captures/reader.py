@@ -6,7 +6,7 @@ from collections.abc import Collection, Generator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from edgelit.errors import InputError
+from edgelit.base.errors import InputError
 
 MAX_UNPACKED_BYTES = 4 << 30
 

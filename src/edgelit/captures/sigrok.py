@@ -6,7 +6,7 @@ import zlib
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
-from edgelit.errors import InputError
+from edgelit.base.errors import InputError
 
 from .reader import MAX_UNPACKED_BYTES, TIME, Channel, Events, Reader, quoted
 from .text import decode_head

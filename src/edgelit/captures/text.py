@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from itertools import chain
 
-from edgelit.errors import InputError
-from edgelit.files import detect_encoding
+from edgelit.base.errors import InputError
+from edgelit.base.files import detect_encoding
 
 HEAD_BYTES = 1 << 16
 _BLOCK_CHARS = 1 << 16

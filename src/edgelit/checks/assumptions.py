@@ -1,13 +1,13 @@
 """Traffic whose outcome rests on which half of a self-contradicting datasheet the model follows."""
 
-from edgelit.bench.surroundings.base import meaning
+from edgelit.base.surroundings import meaning
 from edgelit_rtl.spec import tps60251, tps61177a, tps65154
 from edgelit_rtl.spec.timing import MS, RAMP_STEPS
 
 from .access import Access, AccessRules
 from .banks import enabled_banks, runs
 from .log import Entry, Log, volts
-from .timeline import WAVE
+from .signals import WAVE
 
 _RULE = "config.assumption"
 _THREE_BITS = {"SS3", "DLY3", "SS4", "DLY4", "FDIM", "DLY6"}
@@ -18,7 +18,7 @@ SETTLING = 10 * MS
 
 def rests_on_ruling(log: Log, access: Access) -> bool:
     """Report a byte that is good by one passage of the datasheet and bad by another."""
-    register, levels = access.register, log.timeline.levels
+    register, levels = access.register, log.signals.levels
     if register is None:
         if not access.read or access.pointer >= len(tps61177a.SETTINGS):
             return False
@@ -54,23 +54,23 @@ class BacklightStart:
     """TPS65154: what the backlight waits for, and whether EN brings strings back."""
 
     def __init__(self, log: Log) -> None:
-        self._log, self._timeline = log, log.timeline
+        self._log, self._signals = log, log.signals
         self._dropped = 0
-        self._timeline.watch(self._sequence_moved, "shaping_en", "en", "pwm", WAVE)
-        self._timeline.watch(self._strings_moved, "ready", "en", "live")
+        self._signals.watch(self._sequence_moved, "shaping_en", "en", "pwm", WAVE)
+        self._signals.watch(self._strings_moved, "ready", "en", "live")
         self._waiting = False
 
     def _sequence_moved(self) -> None:
-        timeline, levels = self._timeline, self._timeline.levels
+        signals, levels = self._signals, self._signals.levels
         if not (levels["shaping_en"] and levels["en"]):
             self._waiting = False
-            timeline.cancel(self._waited)
-        elif timeline.pwm_on and not self._waiting:
+            signals.cancel(self._waited)
+        elif signals.pwm_on and not self._waiting:
             self._waiting = True
-            timeline.alarm(self._waited, timeline.cycle + timeline.timing.cycles(MS))
+            signals.alarm(self._waited, signals.cycle + signals.timing.cycles(MS))
 
     def _waited(self) -> None:
-        if self._timeline.levels["avdd_ramp"] < RAMP_STEPS:
+        if self._signals.levels["avdd_ramp"] < RAMP_STEPS:
             what = (
                 "AVDD was still rising 1 ms after DLY4 had ended; the backlight waits for DLY4 by "
                 "section 5.3.9.4 and for AVDD by 5.4.2.1, and the model assumes for both"
@@ -78,7 +78,7 @@ class BacklightStart:
             self._log.report(_RULE, what, cause="wait", section="5.3.9.4")
 
     def _strings_moved(self) -> None:
-        levels = self._timeline.levels
+        levels = self._signals.levels
         if not levels["ready"]:
             self._dropped = 0
         elif levels["en"]:
@@ -98,7 +98,7 @@ class BelowUvlo(AccessRules):
         self._log = log
 
     def addressed(self) -> None:
-        levels = self._log.timeline.levels
+        levels = self._log.signals.levels
         if not levels["vin_up"]:
             what = (
                 f"The chip was addressed at a supply of {volts(levels['supply'])}, below its "
@@ -117,15 +117,15 @@ class ShutdownClears(AccessRules):
     """TPS60251: whether a software shutdown clears the currents, if the driver relies on them."""
 
     def __init__(self, log: Log, clears: bool) -> None:
-        self._log, self._timeline, self._clears = log, log.timeline, clears
+        self._log, self._signals, self._clears = log, log.signals, clears
         #: The registers that held something at a shutdown, and have not been written since.
         self._at_stake: set[str] = set()
         #: The findings that a prompt write would still excuse, and their cycles.
         self._excusable: dict[str, tuple[Entry, int]] = {}
-        self._timeline.watch(self._at_stake.clear, "ready")
+        self._signals.watch(self._at_stake.clear, "ready")
 
     def access(self, access: Access) -> None:
-        timeline, register = self._timeline, access.register
+        signals, register = self._signals, access.register
         if register is None:
             return
         if access.read:
@@ -134,16 +134,16 @@ class ShutdownClears(AccessRules):
         elif register is not tps60251.ENABLE:
             self._at_stake.discard(register.name)
             entry, cycle = self._excusable.pop(register.name, (None, 0))
-            if timeline.cycle - cycle <= timeline.timing.cycles(SETTLING):
+            if signals.cycle - cycle <= signals.timing.cycles(SETTLING):
                 self._log.withdraw(entry)
         elif runs(access.value):
             for bank in enabled_banks(access.value):
                 if bank.name in self._at_stake:
                     entry = self._relied_on(bank.name, "was not written again for its bank")
-                    self._excusable[bank.name] = entry, timeline.cycle
+                    self._excusable[bank.name] = entry, signals.cycle
         else:
             currents = tps60251.REGISTERS[1:]
-            self._at_stake.update(each.name for each in currents if timeline.levels[each.port])
+            self._at_stake.update(each.name for each in currents if signals.levels[each.port])
 
     def _relied_on(self, name: str, how: str) -> Entry:
         self._at_stake.discard(name)

@@ -1,5 +1,6 @@
 """What is wrong with a byte in itself: its register, its reserved bits, its code."""
 
+from edgelit.explain.transfers import in_words
 from edgelit.regmap.wording import value_table
 from edgelit_rtl.spec import tps60251, tps61177a
 from edgelit_rtl.spec.schema import Register
@@ -7,7 +8,6 @@ from edgelit_rtl.spec.schema import Register
 from .access import Access, AccessRules
 from .assumptions import rests_on_ruling
 from .banks import enabled_banks, runs
-from .describe import in_words
 from .log import Entry, Log
 
 _MODE = tps61177a.SPEC.register("MODE")

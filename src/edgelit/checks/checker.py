@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from operator import itemgetter
 from typing import Any
 
-from edgelit.bench.observer import Observer
-from edgelit.bench.records import Finding, Frame, Transfer
-from edgelit.engines.protocol import Change
+from edgelit.base.observer import Observer
+from edgelit.base.protocol import Change
+from edgelit.base.records import Finding, Frame, Transfer
 from edgelit_rtl.spec import ChipSpec, Timing, tps60251, tps61177a, tps65154
 from edgelit_rtl.spec.schema import Kind
 
@@ -16,16 +16,16 @@ from .assumptions import BacklightStart, BelowUvlo, ShutdownClears
 from .byte_rules import ByteRules
 from .easyscale_rules import EasyScaleRules
 from .easyscale_wire import EasyScaleWire
-from .eeprom import EepromRules
 from .i2c_bus import I2CBus
 from .i2c_wire import I2CWire
 from .log import Log
 from .never_lit import NeverLit
 from .protection import Protection
-from .pwm import PwmRules
+from .pwm_rules import PwmRules
 from .rails import watch_rail_settings
+from .saves import EepromRules
+from .signals import SAMPLE_PERIOD, WAVE, Event, Signals
 from .supply import watch_supply
-from .timeline import SAMPLE_PERIOD, WAVE, Event, Timeline
 
 #: Changes wait until there are this many, or a result is read: small batches cost more each.
 _BATCH = 4096
@@ -38,13 +38,13 @@ class Checker(Observer):
     def __init__(
         self, chip: ChipSpec, timing: Timing, settings: Mapping[str, Any], saves_so_far: int = 0
     ) -> None:
-        self._timeline = timeline = Timeline(timing)
+        self._signals = signals = Signals(timing)
         self._waiting: list[Event] = []
         self._until = self._done = 0
         self._unwanted = {port.name for port in chip.outputs if port.kind in (Kind.LED, Kind.CLOCK)}
         self._transfers: list[Transfer] = []
         self._frames: list[Frame] = []
-        self._log = log = Log(chip, timeline)
+        self._log = log = Log(chip, signals)
         rules = _attach_rules(log, settings, saves_so_far)
         self._wire: I2CWire | EasyScaleWire
         if chip.bus == "i2c":
@@ -52,7 +52,7 @@ class Checker(Observer):
             self._wire = I2CWire(timing, bus, bus.timing.data_hold)
             self._transfers = bus.transfers
         else:
-            self._wire = EasyScaleWire(timeline, EasyScaleRules(log))
+            self._wire = EasyScaleWire(signals, EasyScaleRules(log))
             self._frames = self._wire.frames
 
     @property
@@ -106,11 +106,11 @@ class Checker(Observer):
             events.sort(key=_CYCLE)
         else:
             events = [event for event in events if event[1] not in self._unwanted]
-        self._timeline.play(events, until)
+        self._signals.play(events, until)
 
 
 def _attach_rules(log: Log, settings: Mapping[str, Any], saves_so_far: int) -> list[AccessRules]:
-    """Set the chip's rules to watch the timeline. Returns those that also follow I2C."""
+    """Set the chip's rules to watch the signals. Returns those that also follow I2C."""
     chip = log.chip
     watch_supply(log, settings)
     Protection(log, settings)

@@ -11,39 +11,39 @@ _WAKE_CYCLES = 3
 
 class Detection:
     def __init__(self, log: Log) -> None:
-        self._log, self._timeline = log, log.timeline
-        self._like = log.timeline.timing.cycles(DETECTION_LIKE)
+        self._log, self._signals = log, log.signals
+        self._like = log.signals.timing.cycles(DETECTION_LIKE)
         self._first = True
         self._pulse = (0, 0)
         self._missed: Entry | None = None
-        log.timeline.watch(self._mode_changed, "awake", "easyscale")
+        log.signals.watch(self._mode_changed, "awake", "easyscale")
 
     def _mode_changed(self) -> None:
-        if self._timeline.levels["easyscale"]:
+        if self._signals.levels["easyscale"]:
             self._log.withdraw(self._missed)  # A second try was in time.
         self._first, self._missed = True, None
 
     def low(self, start: int, cycles: int) -> None:
         """A low pulse has ended. The first since the chip woke may be a try at detection."""
-        timeline = self._timeline
-        woke = timeline.since["awake"] - _WAKE_CYCLES
-        if self._first and timeline.levels["awake"] and start + cycles > woke:
+        signals = self._signals
+        woke = signals.since["awake"] - _WAKE_CYCLES
+        if self._first and signals.levels["awake"] and start + cycles > woke:
             self._first = False
             if cycles >= self._like:
                 self._pulse = (start, cycles)
-                timeline.alarm(self._judge, timeline.cycle + ANSWER_CYCLES)
+                signals.alarm(self._judge, signals.cycle + ANSWER_CYCLES)
 
     def _judge(self) -> None:
-        log, timeline, levels = self._log, self._timeline, self._timeline.levels
+        log, signals, levels = self._log, self._signals, self._signals.levels
         start, cycles = self._pulse
-        opened = timeline.since["awake"] - _WAKE_CYCLES
+        opened = signals.since["awake"] - _WAKE_CYCLES
         if levels["easyscale"] or not levels["awake"] or start + cycles <= opened:
             return
-        delay, least = start - opened, timeline.timing.cycles_down(spec.T_ES_DET)
+        delay, least = start - opened, signals.timing.cycles_down(spec.T_ES_DET)
         window = "after the window opened (supply, EN and PWM all high)"
         limits = {
             "t_es_delay": (
-                timeline.timing.cycles_down(spec.T_ES_DELAY) - delay,
+                signals.timing.cycles_down(spec.T_ES_DELAY) - delay,
                 f"EN fell {log.span(delay)} {window}; it must wait {duration(spec.T_ES_DELAY)}",
             ),
             "t_es_det": (
@@ -51,22 +51,22 @@ class Detection:
                 f"EN was low for {log.span(cycles)}; detection needs {duration(spec.T_ES_DET)}",
             ),
             "t_es_win": (
-                delay + least - timeline.timing.cycles_up(spec.T_ES_WIN),
+                delay + least - signals.timing.cycles_up(spec.T_ES_WIN),
                 f"EN had been low for {duration(spec.T_ES_DET)} only {log.span(delay + least)} "
                 f"{window}; it closes after {duration(spec.T_ES_WIN)}",
             ),
         }
         name = max(limits, key=lambda name: limits[name][0])
         rule, (missed_by, what) = f"easyscale.{name}", limits[name]
-        sample_s = timeline.sample_period_s(start)
-        if sample_s and missed_by < timeline.doubt(start):
+        sample_s = signals.sample_period_s(start)
+        if sample_s and missed_by < signals.doubt(start):
             rule, rate = "config.sample_rate", hertz(1 / sample_s)
             what = f"Sampled at {rate}, the detection pattern looks just outside its limits"
         self._missed = log.report(rule, what, cause="detection", at=start)
 
     def explain(self, start: int) -> None:
         """Report a frame that came while the chip was not in EasyScale mode."""
-        timeline, levels = self._timeline, self._timeline.levels
+        signals, levels = self._signals, self._signals.levels
         if self._missed and self._missed[0] == "config.sample_rate":
             return
         if not levels["vin_ok"]:
@@ -82,7 +82,7 @@ class Detection:
                 f"{duration(spec.T_ES_DELAY)} and then low for {duration(spec.T_ES_DET)}, all "
                 f"within {duration(spec.T_ES_WIN)}"
             )
-            if timeline.replayed(start):
+            if signals.replayed(start):
                 why += ", and a capture must include that"
         what = f"A frame came while the chip {why}"
         self._log.report("easyscale.not_detected", what, cause=cause, at=start)

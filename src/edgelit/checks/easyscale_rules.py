@@ -7,7 +7,7 @@ from edgelit_rtl.spec.timing import US
 from .detection import Detection
 from .easyscale_wire import RATIO_CYCLES, Burst
 from .log import Log, duration, hertz
-from .timeline import SAMPLE_PERIOD
+from .signals import SAMPLE_PERIOD
 
 _RFA = 1 << spec.RFA_BIT
 _RESERVED = (1 << spec.ADDRESS_LSB) - 1 & ~_RFA & ~spec.FULL_CODE
@@ -21,9 +21,9 @@ class EasyScaleRules:
     """The listener of an `EasyScaleWire`."""
 
     def __init__(self, log: Log) -> None:
-        self._log, self._timeline = log, log.timeline
+        self._log, self._signals = log, log.signals
         self._detection = Detection(log)
-        timing = log.timeline.timing
+        timing = log.signals.timing
         self._least = timing.cycles_down(spec.T_SHORT_MIN)
         self._most = timing.cycles_down(spec.T_LONG_MAX)
         self._handover = timing.cycles(_HANDOVER)
@@ -32,16 +32,16 @@ class EasyScaleRules:
         self._real_chip = self._interrupted = False
         #: The last bad bit may have been the capture's doing.
         self._coarse = False
-        log.timeline.watch(self._driven, "en_i", "en_oe")
+        log.signals.watch(self._driven, "en_i", "en_oe")
 
     def low(self, start: int, cycles: int, after: Burst | None) -> None:
-        log, timeline = self._log, self._timeline
+        log, signals = self._log, self._signals
         if after is None:
             self._detection.low(start, cycles)
         elif after.selected and _is_ours(after) and not after.word & _RFA:
-            if timeline.shorter(start, cycles, spec.T_EOS_MIN):
+            if signals.shorter(start, cycles, spec.T_EOS_MIN):
                 limit = f"at least {duration(spec.T_EOS_MIN)}"
-            elif timeline.longer(start, cycles, spec.T_LONG_MAX) and timeline.levels["awake"]:
+            elif signals.longer(start, cycles, spec.T_LONG_MAX) and signals.levels["awake"]:
                 limit = f"at most {duration(spec.T_LONG_MAX)}"
             else:
                 return
@@ -49,10 +49,10 @@ class EasyScaleRules:
             log.report("easyscale.t_eos", what, cause=limit, at=start)
 
     def frame(self, burst: Burst) -> None:
-        timeline = self._timeline
-        if burst.word & _RFA and _is_ours(burst) and timeline.replayed(burst.start):
-            self._asked = (burst, timeline.cycle)
-            timeline.alarm(self._compare, timeline.cycle + self._most + self._handover)
+        signals = self._signals
+        if burst.word & _RFA and _is_ours(burst) and signals.replayed(burst.start):
+            self._asked = (burst, signals.cycle)
+            signals.alarm(self._compare, signals.cycle + self._most + self._handover)
         if burst.record.accepted:
             self._check_accepted(burst)
         elif not burst.selected:
@@ -62,29 +62,29 @@ class EasyScaleRules:
             self._explain_dropped(burst)
 
     def _cut_by_recording(self, burst: Burst) -> bool:
-        timeline = self._timeline
+        signals = self._signals
         if not burst.cut_by or burst.cut_by == "end":
             return bool(burst.cut_by)
         last_fall = burst.start + sum(map(sum, burst.phases))
-        ended = timeline.since[SAMPLE_PERIOD]
-        return timeline.levels[SAMPLE_PERIOD] is None and last_fall <= ended
+        ended = signals.since[SAMPLE_PERIOD]
+        return signals.levels[SAMPLE_PERIOD] is None and last_fall <= ended
 
     def _check_accepted(self, burst: Burst) -> None:
-        log, timeline, start = self._log, self._timeline, burst.start
-        if timeline.shorter(start, burst.lead, spec.T_START):
+        log, signals, start = self._log, self._signals, burst.start
+        if signals.shorter(start, burst.lead, spec.T_START):
             what = (
                 f"EN was high for {log.span(burst.lead)} before a frame; "
                 f"it needs {duration(spec.T_START)}"
             )
             log.report("easyscale.t_start", what, at=start)
         shortest, longest = min(map(min, burst.phases)), max(map(max, burst.phases))
-        if shortest < self._least and timeline.shorter(start, shortest, spec.T_SHORT_MIN):
+        if shortest < self._least and signals.shorter(start, shortest, spec.T_SHORT_MIN):
             what = (
                 f"A bit had a phase of {log.span(shortest)}; "
                 f"the shortest allowed is {duration(spec.T_SHORT_MIN)}"
             )
             log.report("easyscale.short_phase", what, at=start)
-        if longest > self._most and timeline.longer(start, longest, spec.T_LONG_MAX):
+        if longest > self._most and signals.longer(start, longest, spec.T_LONG_MAX):
             what = (
                 f"A bit had a phase of {log.span(longest)}; the timing table allows "
                 f"{duration(spec.T_LONG_MAX)}, though the text's 1.7 kbit/s needs more, and the "
@@ -131,7 +131,7 @@ class EasyScaleRules:
             return
         before = "a bad bit"
         if low:
-            shutdown = duration(self._timeline.timing.shortened(tps61162d.EN_SHUTDOWN))
+            shutdown = duration(self._signals.timing.shortened(tps61162d.EN_SHUTDOWN))
             before = f"a low of {log.span(low)}, too long for a bit (a shutdown takes {shutdown})"
         what = (
             f"A frame followed {before}; the chip then listens again only once EN has been high "
@@ -140,8 +140,8 @@ class EasyScaleRules:
         log.report("easyscale.no_pause", what, cause=bool(low), at=burst.start)
 
     def _bad_ratio(self, burst: Burst, index: int) -> None:
-        log, timeline = self._log, self._timeline
-        doubt = timeline.sample_period_s(burst.start) * timeline.timing.clock_hz
+        log, signals = self._log, self._signals
+        doubt = signals.sample_period_s(burst.start) * signals.timing.clock_hz
         certain = (
             number
             for number, phases in enumerate(burst.phases[index:], index)
@@ -152,7 +152,7 @@ class EasyScaleRules:
         low, high = burst.phases[index if shown is None else shown]
         phases = f"low for {log.span(low)} and high for {log.span(high)}"
         if shown is None:
-            rate = hertz(1 / timeline.sample_period_s(burst.start))
+            rate = hertz(1 / signals.sample_period_s(burst.start))
             what = f"Sampled at {rate}, a bit looks {phases}, which is neither a 0 nor a 1"
             log.report("config.sample_rate", what, cause="bit", at=burst.start)
         else:
@@ -175,11 +175,11 @@ class EasyScaleRules:
         self._log.report("easyscale.address", what, cause=cause, at=burst.start)
 
     def _driven(self) -> None:
-        timeline, levels = self._timeline, self._timeline.levels
+        signals, levels = self._signals, self._signals.levels
         if not levels["en_oe"]:
             self._interrupted = False
             return
-        waited = timeline.cycle - timeline.since["en_oe"]
+        waited = signals.cycle - signals.since["en_oe"]
         if not levels["en_i"] and waited > self._handover and not self._interrupted:
             self._interrupted = True
             what = (
@@ -191,10 +191,10 @@ class EasyScaleRules:
     def _compare(self) -> None:
         """Only a real chip's acknowledge keeps a recorded EN low past any end of stream."""
         assert self._asked
-        (burst, ended), timeline = self._asked, self._timeline
-        if timeline.levels[SAMPLE_PERIOD] is None:
+        (burst, ended), signals = self._asked, self._signals
+        if signals.levels[SAMPLE_PERIOD] is None:
             return
-        real = not timeline.levels["en_i"] and timeline.since["en_i"] <= ended + self._handover
+        real = not signals.levels["en_i"] and signals.since["en_i"] <= ended + self._handover
         self._real_chip |= real
         if self._real_chip and real != burst.record.acked:
             one, other = ("real chip", "model") if real else ("model", "real chip")

@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 from typing import Protocol
 
-from edgelit.bench.records import Frame
+from edgelit.base.records import Frame
 from edgelit_rtl.spec import easyscale
 from edgelit_rtl.spec.timing import US
 
-from .timeline import LONG_AGO, Timeline
+from .signals import LONG_AGO, Signals
 
 #: The chip has shown what it made of an edge this many cycles after it.
 ANSWER_CYCLES = 5
@@ -50,26 +50,26 @@ class Listener(Protocol):
 class EasyScaleWire:
     """Records every frame on the wire, whether or not the chip is listening."""
 
-    def __init__(self, timeline: Timeline, listener: Listener) -> None:
+    def __init__(self, signals: Signals, listener: Listener) -> None:
         self.frames: list[Frame] = []
-        self._timeline, self._listener = timeline, listener
-        self._long = timeline.timing.cycles(easyscale.PHASE_LIMIT)
-        self._detection_like = timeline.timing.cycles(DETECTION_LIKE)
+        self._signals, self._listener = signals, listener
+        self._long = signals.timing.cycles(easyscale.PHASE_LIMIT)
+        self._detection_like = signals.timing.cycles(DETECTION_LIKE)
         self._level = False
         self._rose = self._fell = LONG_AGO
         self._burst: Burst | None = None
         self._whole: Burst | None = None
         self._ending: Burst | None = None
         self._spoiled_by: int | None = None
-        timeline.watch(self._mode_changed, "easyscale", "awake")
-        timeline.watch(self._answered, "accepted", "en_oe")
-        timeline.watch(self._edge, "en_i", "en_oe")
+        signals.watch(self._mode_changed, "easyscale", "awake")
+        signals.watch(self._answered, "accepted", "en_oe")
+        signals.watch(self._edge, "en_i", "en_oe")
 
     def finish(self) -> None:
         self._cut("end")
 
     def _mode_changed(self) -> None:
-        levels = self._timeline.levels
+        levels = self._signals.levels
         if levels["easyscale"]:
             self._burst = None  # The low that looked like a first bit was the detection pattern.
         elif not levels["awake"]:
@@ -78,16 +78,16 @@ class EasyScaleWire:
 
     def _answered(self) -> None:
         if self._whole:
-            self._whole.record.accepted |= bool(self._timeline.levels["accepted"])
-            self._whole.record.acked |= bool(self._timeline.levels["en_oe"])
+            self._whole.record.accepted |= bool(self._signals.levels["accepted"])
+            self._whole.record.acked |= bool(self._signals.levels["en_oe"])
 
     def _edge(self) -> None:
-        timeline = self._timeline
-        cycle, level = timeline.cycle, timeline.levels["en_i"] > timeline.levels["en_oe"]
+        signals = self._signals
+        cycle, level = signals.cycle, signals.levels["en_i"] > signals.levels["en_oe"]
         if level == self._level:
             return
         self._level = level
-        timeline.alarm(self._phase_is_long, cycle + self._long + 1)
+        signals.alarm(self._phase_is_long, cycle + self._long + 1)
         if level:
             self._rose = cycle
             self._low_ended(cycle - self._fell)
@@ -99,15 +99,15 @@ class EasyScaleWire:
         if burst and (burst.phases or burst.selected or not self._is_detection(low, high)):
             self._bit(burst, low, high)
         else:
-            self._burst = Burst(cycle, high, bool(timeline.levels["easyscale"]), self._spoiled_by)
+            self._burst = Burst(cycle, high, bool(signals.levels["easyscale"]), self._spoiled_by)
 
     def _low_ended(self, cycles: int) -> None:
         burst, ending, self._ending = self._burst, self._ending, None
         if burst and burst.phases:
             return
         # The detection pattern, and an end of stream, may be as long as they like.
-        began_frame = not ending and self._fell >= self._timeline.since["easyscale"]
-        if cycles > self._long and began_frame and self._timeline.levels["easyscale"]:
+        began_frame = not ending and self._fell >= self._signals.since["easyscale"]
+        if cycles > self._long and began_frame and self._signals.levels["easyscale"]:
             self._spoiled_by = cycles
         self._listener.low(self._fell, cycles, ending)
 
@@ -118,7 +118,7 @@ class EasyScaleWire:
     def _bit(self, burst: Burst, low: int, high: int) -> None:
         index = len(burst.phases)
         if not index:
-            burst.record.time_s = self._timeline.seconds(burst.start)
+            burst.record.time_s = self._signals.seconds(burst.start)
             self.frames.append(burst.record)
         burst.phases.append((low, high))
         burst.word |= (high > low) << index
@@ -129,7 +129,7 @@ class EasyScaleWire:
             burst.record.code = burst.word
         elif index + 1 == easyscale.FRAME_BITS:
             self._burst, self._whole, self._ending = None, burst, burst
-            self._timeline.alarm(self._judge_whole, self._timeline.cycle + ANSWER_CYCLES)
+            self._signals.alarm(self._judge_whole, self._signals.cycle + ANSWER_CYCLES)
 
     def _judge_whole(self) -> None:
         if self._whole:

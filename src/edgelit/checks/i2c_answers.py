@@ -25,7 +25,7 @@ _OUT_OF_STEP = Refusal("step", "it had lost step with the bus")
 
 class Answers:
     def __init__(self, log: Log, ours: Collection[int]) -> None:
-        self._log, self._timeline, self._ours = log, log.timeline, ours
+        self._log, self._signals, self._ours = log, log.signals, ours
         #: Our addresses as they look when shifted once too often, or once too seldom.
         self.shifted = {
             wrong: address
@@ -44,13 +44,13 @@ class Answers:
 
     def refusal(self, started: int) -> Refusal | None:
         """Why the chip would not now answer in a transfer that began in cycle `started`."""
-        levels, chip = self._timeline.levels, self._log.chip.name
+        levels, chip = self._signals.levels, self._log.chip.name
         if not levels["vin_ok"]:
             return Refusal("power", f"it is unpowered, with a supply of {volts(levels['supply'])}")
         if chip in _ENABLES and not levels["en"]:
             pin, section = _ENABLES[chip]
             return Refusal("enable", f"it is disabled, as {pin} is low", section)
-        if not levels["ready"] or self._timeline.since["ready"] > started:
+        if not levels["ready"] or self._signals.since["ready"] > started:
             return Refusal("start-up", "it was not out of reset for the whole transfer")
         if levels["config_code"] & _WPEN and levels["wp"]:
             words = "write protect is on (WPEN is set and WP is high), which also bars reads"
@@ -67,7 +67,7 @@ class Answers:
                 self._real_silent(address, *self._alone.pop(address))
         if not by_chip:
             self.refused(f"its address {address:#04x}", address, started, by_others, refusal)
-        elif not by_others and self._timeline.replayed(started):
+        elif not by_others and self._signals.replayed(started):
             if address in self._real:
                 self._real_silent(address, started, 1)
             else:
@@ -99,7 +99,7 @@ class Answers:
         if (
             by_others
             or self.scanning
-            or (address in self._real and self._timeline.replayed(started))
+            or (address in self._real and self._signals.replayed(started))
         ):
             return
         if address in self.shifted:
@@ -111,7 +111,7 @@ class Answers:
                 f"used as a 7-bit address; use {ours:#04x}"
             )
             rule, why = "i2c.shifted_address", f"which is the chip's address shifted: {slip}"
-        elif not self._timeline.replayed(started):
+        elif not self._signals.replayed(started):
             places = " and ".join(f"{ours:#04x}" for ours in self._ours)
             rule, why = "i2c.no_answer", f"as the chip is at {places}"
         else:

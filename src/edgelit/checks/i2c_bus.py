@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from edgelit.bench.records import Transfer
+from edgelit.base.records import Transfer
 
 from .access import Access, AccessRules, Registers
 from .i2c_answers import Answers, Refusal
@@ -20,7 +20,7 @@ class I2CBus:
     def __init__(self, log: Log, settings: Mapping[str, Any], rules: Sequence[AccessRules]) -> None:
         self.transfers: list[Transfer] = []
         self.timing = I2CTiming(log)
-        self._log, self._timeline, self._rules = log, log.timeline, rules
+        self._log, self._signals, self._rules = log, log.signals, rules
         self._ours = {
             int(settings.get("address", target.address)): Registers(target)
             for target in log.chip.targets
@@ -37,7 +37,7 @@ class I2CBus:
         self._registers: Registers | None = None
         #: A real chip in a capture takes part too.
         self._compared = False
-        self._timeline.watch(self._reset, "ready")
+        self._signals.watch(self._reset, "ready")
 
     def _reset(self) -> None:
         for registers in self._ours.values():
@@ -64,7 +64,7 @@ class I2CBus:
     def byte(self, wire: int, chip: int, others: int) -> None:
         transfer, registers = self._transfer, self._registers
         if transfer is None:
-            time_s = self._timeline.seconds(self._started)
+            time_s = self._signals.seconds(self._started)
             self._transfer = Transfer(time_s, wire >> 1, bool(wire & 1))
             if not self.transfers:
                 self._log.withdraw(self._no_address)
@@ -73,7 +73,7 @@ class I2CBus:
                 self._addressed()
             return
         transfer.data.append(wire)
-        if registers is None or not self._timeline.levels["ready"]:
+        if registers is None or not self._signals.levels["ready"]:
             return
         access = registers.take(transfer.read, len(transfer.data) - 1, wire)
         if access:
@@ -124,11 +124,11 @@ class I2CBus:
         refusal = self._refusal
         if self._seen or refusal:
             self._answers.ours(address, self._started, by_chip, by_others, refusal)
-        elif self.timing.holds("t_hd_sta") or not self._timeline.sample_period_s(self._started):
+        elif self.timing.holds("t_hd_sta") or not self._signals.sample_period_s(self._started):
             refusal = Refusal("start", "the START was too brief to be seen")
             self._answers.ours(address, self._started, by_chip, by_others, refusal)
         else:
-            rate = hertz(1 / self._timeline.sample_period_s(self._started))
+            rate = hertz(1 / self._signals.sample_period_s(self._started))
             what = f"Sampled at {rate}, a START for {address:#04x} looks too brief to be one"
             self._log.report("config.sample_rate", what, at=self._started)
         self.timing.blame()
@@ -151,7 +151,7 @@ class I2CBus:
     def blocked(self, cycle: int) -> None:
         transfer = self._transfer
         # A recorded controller that heard no answer cannot know that the model gave one.
-        if transfer and transfer.read and (transfer.data or not self._timeline.replayed(cycle)):
+        if transfer and transfer.read and (transfer.data or not self._signals.replayed(cycle)):
             what = (
                 "The chip held SDA low through a START or STOP, as it was sending another byte; "
                 "a read must end with a byte that is not acknowledged"
@@ -159,9 +159,9 @@ class I2CBus:
             self._log.report("i2c.bus_held", what, at=cycle)
 
     def suspect_time(self, name: str, start: int, cycles: int) -> None:
-        timeline = self._timeline
+        signals = self._signals
         # Nor can it wait for the model's stretch, which therefore cuts its clock pulses short.
-        cut = timeline.since["scl_oe"] >= self._started and timeline.replayed(start)
+        cut = signals.since["scl_oe"] >= self._started and signals.replayed(start)
         if self._blamed is not False and not cut:
             self.timing.hold(name, start, cycles)
             if self._blamed:

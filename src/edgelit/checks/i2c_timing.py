@@ -33,7 +33,7 @@ class I2CTiming:
         self._held: dict[str, list[int]] = {}
 
     def hold(self, name: str, start: int, cycles: int) -> None:
-        if self._log.timeline.shorter(start, cycles, self._limits[name]):
+        if self._log.signals.shorter(start, cycles, self._limits[name]):
             self._held.setdefault(name, [start, cycles, 0])[2] += 1
 
     def holds(self, name: str) -> bool:
@@ -52,7 +52,7 @@ class I2CTiming:
     def _words(self, name: str, cycles: int) -> str:
         log = self._log
         if name in _PERIODS:
-            rate = hertz(_PERIODS[name] / log.timeline.seconds(cycles))
+            rate = hertz(_PERIODS[name] / log.signals.seconds(cycles))
             return f"SCL ran at {rate}; Fast mode allows {hertz(i2c.FAST.f_scl_hz)}"
         if name in _WORDS:
             limit = duration(self._limits[name])

@@ -10,7 +10,7 @@ from typing import Protocol
 from edgelit_rtl.spec import Timing, i2c
 from edgelit_rtl.spec.timing import SECOND
 
-from .timeline import LONG_AGO, NEVER, Event
+from .signals import LONG_AGO, NEVER, Event
 
 # Kinds of edge. Within a cycle they sort so that SDA moves while SCL is low, which is also how
 # sigrok reads a sample in which both lines move.

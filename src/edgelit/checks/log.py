@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Hashable
 
-from edgelit.bench import units
-from edgelit.bench.records import Finding
+from edgelit.base import units
+from edgelit.base.records import Finding
 from edgelit_rtl.spec import ChipSpec
 from edgelit_rtl.spec.timing import SECOND
 
 from .rules import RULES
-from .timeline import Timeline
+from .signals import Signals
 
 #: A rule's further causes share one finding.
 MAX_CAUSES = 32
@@ -19,8 +19,8 @@ Entry = tuple[str, Hashable]
 
 
 class Log:
-    def __init__(self, chip: ChipSpec, timeline: Timeline) -> None:
-        self.chip, self.timeline = chip, timeline
+    def __init__(self, chip: ChipSpec, signals: Signals) -> None:
+        self.chip, self.signals = chip, signals
         self._findings: dict[Entry, Finding] = {}
         self._causes: Counter[str] = Counter()
 
@@ -52,7 +52,7 @@ class Log:
         section = section or RULES[rule].sections[self.chip.name]
         place = f"section {section}" if section[0].isdigit() else f'"{section}"'
         message = f"{what}. {consequence or RULES[rule].consequence} (datasheet {place})."
-        time_s = self.timeline.seconds(self.timeline.cycle if at is None else at)
+        time_s = self.signals.seconds(self.signals.cycle if at is None else at)
         self._findings[entry] = Finding(time_s, rule, message, section, count)
         self._causes[rule] += 1
         return entry
@@ -73,7 +73,7 @@ class Log:
                 self._causes[entry[0]] -= 1
 
     def span(self, cycles: float) -> str:
-        return units.show(self.timeline.seconds(cycles), units.SECONDS, digits=5)
+        return units.show(self.signals.seconds(cycles), units.SECONDS, digits=5)
 
 
 def duration(nanoseconds: float) -> str:

@@ -6,7 +6,7 @@ from edgelit_rtl.spec.timing import MS
 from .access import AccessRules
 from .banks import enabled_banks, has_current
 from .log import Entry, Log, duration
-from .timeline import SAMPLE_PERIOD, WAVE
+from .signals import SAMPLE_PERIOD, WAVE
 
 #: Firmware that has done nothing for this long is taken to have finished.
 PATIENCE = 500 * MS
@@ -17,15 +17,15 @@ class NeverLit(AccessRules):
     """Its finding is withdrawn if the missing step comes after all, or the chip is addressed."""
 
     def __init__(self, log: Log) -> None:
-        self._log, self._timeline = log, log.timeline
+        self._log, self._signals = log, log.signals
         self._en = "en_i" if log.chip is tps61162d.SPEC else "en"
-        self._patience = log.timeline.timing.cycles(PATIENCE)
+        self._patience = log.signals.timing.cycles(PATIENCE)
         self._had_en = self._had_pwm = self._had_light = False
         self._missing, self._since = "", 0
         self._excusable: Entry | None = None
         names = ["vin_ok", self._en, "pwm", WAVE, SAMPLE_PERIOD, "config_code"]
         names += ["shaping_en", "pump_en"]
-        log.timeline.watch(self._changed, *names, *(each.port for each in tps60251.REGISTERS))
+        log.signals.watch(self._changed, *names, *(each.port for each in tps60251.REGISTERS))
 
     def addressed(self) -> None:
         if self._missing:
@@ -33,31 +33,31 @@ class NeverLit(AccessRules):
             self._wait()
 
     def _changed(self) -> None:
-        timeline, levels = self._timeline, self._timeline.levels
+        signals, levels = self._signals, self._signals.levels
         if levels["vin_ok"]:
             self._had_en |= bool(levels[self._en])
-            self._had_pwm |= timeline.pwm_on
+            self._had_pwm |= signals.pwm_on
         missing = self._what_is_missing() if levels["vin_ok"] else ""
         # A capture of other pins says nothing about these.
         if levels[SAMPLE_PERIOD] is not None and not self._recorded():
             missing = ""
         if self._had_light:
             self._log.withdraw(self._excusable)
-            timeline.unwatch(self._changed)
+            signals.unwatch(self._changed)
         if missing != self._missing:
             self._missing = missing
-            timeline.cancel(self._waited)
+            signals.cancel(self._waited)
             if missing:
                 self._wait()
 
     def _recorded(self) -> bool:
-        since = self._timeline.since
-        wave = self._timeline.levels[WAVE]
+        since = self._signals.since
+        wave = self._signals.levels[WAVE]
         moved = since[self._en] if wave else max(since[self._en], since["pwm"])
         return moved > max(since[SAMPLE_PERIOD], since[WAVE])
 
     def _what_is_missing(self) -> str:
-        levels = self._timeline.levels
+        levels = self._signals.levels
         if self._log.chip is tps60251.SPEC:
             enable = levels["enable_code"]
             banks = enabled_banks(enable)
@@ -78,8 +78,8 @@ class NeverLit(AccessRules):
         return ""
 
     def _wait(self) -> None:
-        self._since, self._excusable = self._timeline.cycle, None
-        self._timeline.alarm(self._waited, self._since + self._patience)
+        self._since, self._excusable = self._signals.cycle, None
+        self._signals.alarm(self._waited, self._since + self._patience)
 
     def _waited(self) -> None:
         what = f"{self._missing}, for {duration(PATIENCE)} and more"

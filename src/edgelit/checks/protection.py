@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from edgelit.bench import units
-from edgelit.bench.surroundings.base import meaning
+from edgelit.base import units
+from edgelit.base.surroundings import meaning
 from edgelit_rtl.spec import tps61162d, tps61177a, tps65154
 from edgelit_rtl.spec.timing import MS
 
@@ -21,18 +21,18 @@ _AT_LIMIT = 1 * MS
 class Protection:
     def __init__(self, log: Log, settings: Mapping[str, Any]) -> None:
         self._log, self._settings = log, settings
-        self._timeline = timeline = log.timeline
-        self._levels = timeline.levels
+        self._signals = signals = log.signals
+        self._levels = signals.levels
         self._on = "awake" if log.chip is tps61162d.SPEC else "ready"
         self._strings = [led.name for led in log.chip.leds]
         self._live = 0
-        timeline.watch(self._strings_changed, "live")
-        timeline.watch(self._latched, "fault")
+        signals.watch(self._strings_changed, "live")
+        signals.watch(self._latched, "fault")
         if log.applies("sequence.thermal"):
-            timeline.watch(self._heated, "hot", self._on)
-        timeline.watch(self._limit_touched, "ovp")
+            signals.watch(self._heated, "hot", self._on)
+        signals.watch(self._limit_touched, "ovp")
         if log.chip is tps65154.SPEC:
-            timeline.watch(self._vcc_changed, "vcc_en", "vcc_good")
+            signals.watch(self._vcc_changed, "vcc_en", "vcc_good")
 
     def _heated(self) -> None:
         if self._levels["hot"] and self._levels[self._on]:
@@ -47,7 +47,7 @@ class Protection:
         if not fault:
             return
         if log.chip is tps61177a.SPEC:
-            time = duration(self._timeline.timing.shortened(tps61177a.OVERCURRENT_TIME))
+            time = duration(self._signals.timing.shortened(tps61177a.OVERCURRENT_TIME))
             what = f"The switch was in current limit for {time}, with ILIM set"
             log.report("sequence.overcurrent", what)
         elif log.chip is tps61162d.SPEC:
@@ -63,7 +63,7 @@ class Protection:
                     self._rail_failed(rail, bool(self._levels["rail_short"] >> bit & 1))
 
     def _rail_failed(self, rail: str, shorted: bool) -> None:
-        time = duration(self._timeline.timing.shortened(tps65154.UNDERVOLTAGE_TIME))
+        time = duration(self._signals.timing.shortened(tps65154.UNDERVOLTAGE_TIME))
         limit = (
             f"under {_percent(tps65154.SHORT_FRACTION)} is a short circuit"
             if shorted
@@ -80,44 +80,44 @@ class Protection:
         return f"{rail.upper()} was at {_percent(self._levels[f'rail.{rail}'])} of its set value"
 
     def _vcc_changed(self) -> None:
-        timeline, timing = self._timeline, self._timeline.timing
+        signals, timing = self._signals, self._signals.timing
         if self._levels["vcc_en"] and not self._levels["vcc_good"]:
             # A VCC that came up and then sagged latches its fault before this.
             wait = timing.cycles(timing.shortened(tps65154.UNDERVOLTAGE_TIME) + MS)
-            timeline.alarm(self._vcc_stuck, timeline.cycle + wait)
+            signals.alarm(self._vcc_stuck, signals.cycle + wait)
         else:
-            timeline.cancel(self._vcc_stuck)
+            signals.cancel(self._vcc_stuck)
 
     def _vcc_stuck(self) -> None:
         self._log.report(
             "sequence.rail_fault",
             f"{self._fraction('vcc')}; it must reach {_percent(tps65154.UNDERVOLTAGE_FRACTION)}",
             cause="start",
-            at=self._timeline.since["vcc_en"],
+            at=self._signals.since["vcc_en"],
             consequence="The power-up sequence waits for it, with RST low and the panel dark",
             section="5.4.2.1",
         )
 
     def _limit_touched(self) -> None:
-        timeline = self._timeline
+        signals = self._signals
         if self._levels["ovp"]:
-            timeline.alarm(self._at_limit, timeline.cycle + timeline.timing.cycles(_AT_LIMIT))
+            signals.alarm(self._at_limit, signals.cycle + signals.timing.cycles(_AT_LIMIT))
         else:
-            timeline.cancel(self._at_limit)
+            signals.cancel(self._at_limit)
 
     def _at_limit(self) -> None:
         limit: float = tps61177a.OVP_VOLTS
         if self._log.chip is tps65154.SPEC:
             limit = meaning(tps65154.SPEC.register("OVP"), self._levels["ovp_code"])
         what = f"The boost stayed at its limit of {volts(limit)}, as {self._need()}"
-        self._log.report("sequence.overvoltage", what, at=self._timeline.since["ovp"])
+        self._log.report("sequence.overvoltage", what, at=self._signals.since["ovp"])
 
     def _need(self) -> str:
         need = self._settings.get("string_voltage")
         return f"the strings need {volts(need) if need else 'more'}"
 
     def _strings_changed(self) -> None:
-        timeline, live = self._timeline, self._levels["live"]
+        signals, live = self._signals, self._levels["live"]
         dropped, self._live = self._live & ~live, live
         if dropped and not live:
             what = f"No string is left: {self._states(-1)}"
@@ -128,7 +128,7 @@ class Protection:
             # Grounding a pin is how a board says that it has no string there.
             unused = (
                 self._levels[condition] == "grounded"
-                and timeline.since[condition] <= timeline.since[self._on]
+                and signals.since[condition] <= signals.since[self._on]
             )
             if dropped >> bit & 1 and not unused:
                 what = f"The chip dropped a string, as {self._states(1 << bit)}"

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from edgelit.bench.surroundings.base import meaning
+from edgelit.base.surroundings import meaning
 from edgelit_rtl.spec import tps65154 as spec
 
 from .assumptions import SETTLING
@@ -17,15 +17,15 @@ class _Pair:
     def __init__(
         self, log: Log, rule: str, names: tuple[str, str], judge: Callable[[float, float], str]
     ) -> None:
-        self._log, self._timeline, self._rule, self._judge = log, log.timeline, rule, judge
+        self._log, self._signals, self._rule, self._judge = log, log.signals, rule, judge
         self._registers = [_SETTINGS[name] for name in names]
         self._words = ""
         self._excusable: Entry | None = None
-        log.timeline.watch(self._changed, "ready", *(each.port for each in self._registers))
-        log.timeline.watch(self._used, "avdd_en", "saving")
+        log.signals.watch(self._changed, "ready", *(each.port for each in self._registers))
+        log.signals.watch(self._used, "avdd_en", "saving")
 
     def _changed(self) -> None:
-        levels = self._timeline.levels
+        levels = self._signals.levels
         words = ""
         if levels["ready"]:
             words = self._judge(*(meaning(each, levels[each.port]) for each in self._registers))
@@ -37,17 +37,17 @@ class _Pair:
             self._time()
 
     def _used(self) -> None:
-        if self._timeline.levels["saving"]:
+        if self._signals.levels["saving"]:
             self._stands()
         else:
             self._time()
 
     def _time(self) -> None:
-        timeline = self._timeline
-        if timeline.levels["avdd_en"]:
-            timeline.alarm(self._stands, timeline.cycle + timeline.timing.cycles(SETTLING))
+        signals = self._signals
+        if signals.levels["avdd_en"]:
+            signals.alarm(self._stands, signals.cycle + signals.timing.cycles(SETTLING))
         else:
-            timeline.cancel(self._stands)
+            signals.cancel(self._stands)
 
     def _stands(self) -> None:
         self._excusable = None

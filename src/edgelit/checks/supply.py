@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from edgelit.bench.surroundings.base import meaning
+from edgelit.base.surroundings import meaning
 from edgelit_rtl.spec import tps60251, tps61162d, tps61177a
 from edgelit_rtl.spec.timing import MS, SECOND
 
@@ -25,38 +25,38 @@ class _Threshold:
         self, log: Log, rule: str, good: str, needs: tuple[str, ...], limit: Callable[[], str]
     ) -> None:
         """While every level in `needs` is high, `good` should be too."""
-        self._log, self._timeline = log, log.timeline
+        self._log, self._signals = log, log.signals
         self._rule, self._good, self._needs, self._limit = rule, good, needs, limit
         self._state = self._came_from = _OFF
         self._entered = 0
         self._excusable: Entry | None = None
-        log.timeline.watch(self._changed, "supply", good, *needs)
+        log.signals.watch(self._changed, "supply", good, *needs)
 
     def _changed(self) -> None:
-        timeline, levels, timing = self._timeline, self._timeline.levels, self._timeline.timing
+        signals, levels, timing = self._signals, self._signals.levels, self._signals.timing
         wanted = levels["supply"] >= OFF_VOLTS and all(levels[name] for name in self._needs)
         state = _OFF if not wanted else _GOOD if levels[self._good] else _LOW
         if state == self._state:
             return
-        lasted = timeline.cycle - self._entered
+        lasted = signals.cycle - self._entered
         if state == _LOW:
             # While RAM loads, the supply is compared with a threshold of code 0 for a moment.
             was_good = self._state == _GOOD and lasted >= timing.cycles(_NOTICE)
             self._came_from = _GOOD if was_good else _OFF
-            timeline.alarm(self._noticed, timeline.cycle + timing.cycles(_NOTICE))
+            signals.alarm(self._noticed, signals.cycle + timing.cycles(_NOTICE))
         else:
-            timeline.cancel(self._noticed)
+            signals.cancel(self._noticed)
             if state != self._came_from and lasted <= timing.cycles(_RAMP):
                 self._log.withdraw(self._excusable)
-        self._state, self._entered, self._excusable = state, timeline.cycle, None
+        self._state, self._entered, self._excusable = state, signals.cycle, None
 
     def _noticed(self) -> None:
-        what = f"The supply was {volts(self._timeline.levels['supply'])}; {self._limit()}"
+        what = f"The supply was {volts(self._signals.levels['supply'])}; {self._limit()}"
         self._excusable = self._log.report(self._rule, what, at=self._entered)
 
 
 def watch_supply(log: Log, settings: Mapping[str, Any]) -> None:
-    chip, levels = log.chip, log.timeline.levels
+    chip, levels = log.chip, log.signals.levels
 
     def uvlo() -> str:
         if chip is tps61177a.SPEC and not levels["ready"]:

@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 import typer
 
-from edgelit.errors import EdgelitError, InputError
+from edgelit.base.errors import EdgelitError, InputError
 
 from . import terminal
 from .bitstream import bitstream

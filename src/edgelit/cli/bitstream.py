@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
-from edgelit.files import write_atomically
+from edgelit.base.files import write_atomically
 
 from . import terminal
 from .hardware import FirstImage, chip_options
@@ -32,8 +32,8 @@ def bitstream(
 
     Shows its pins, size and speed. If timing is not met, no file is written and the status is 1.
     """
-    from edgelit.fpga.account import describe_fit, describe_loading, describe_wiring
-    from edgelit.fpga.bitstream import build_bitstream
+    from edgelit.fpga.advice import describe_fit, describe_loading, describe_wiring
+    from edgelit.fpga.place_and_route import build_bitstream
     from edgelit_rtl.fpga.boards import BOARDS
 
     spec = chip_named(chip).chip

@@ -6,8 +6,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from edgelit.bench.script import Session
-from edgelit.errors import InputError
+from edgelit.base.errors import InputError
+from edgelit.script import Session
 
 from .options import Chip, Options, SetupScript, with_options
 from .simulation import Simulation

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from edgelit.bench import units
-from edgelit.bench.script.replay import assignments
-from edgelit.errors import InputError
+from edgelit.base import units
+from edgelit.base.errors import InputError
+from edgelit.script.replay_statement import assignments
 from edgelit_rtl.spec import CHIPS
 
 from . import terminal

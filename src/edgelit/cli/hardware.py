@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from edgelit.base.errors import InputError
 from edgelit.bench import eeprom_file
-from edgelit.bench.script.replay import assignments
-from edgelit.errors import InputError
+from edgelit.script.replay_statement import assignments
 
 from .options import chip_named, settings_of
 

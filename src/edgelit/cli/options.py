@@ -9,12 +9,12 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option, echo
 
-from edgelit.bench import units
-from edgelit.bench.script.replay import assignments
-from edgelit.bench.script.words import choose
-from edgelit.bench.surroundings import Description, describe
-from edgelit.errors import InputError
-from edgelit.files import StrPath, check_writable
+from edgelit.base import units
+from edgelit.base.errors import InputError
+from edgelit.base.files import StrPath, check_writable
+from edgelit.chips import Description, describe
+from edgelit.script.replay_statement import assignments
+from edgelit.script.words import choose
 from edgelit_rtl.spec import CHIPS, Timing
 
 from .terminal import STANDARD_OUTPUT

@@ -37,7 +37,7 @@ def _table(chip: ChipSpec, on_stdout: bool) -> str:
     from edgelit.regmap.tables import rows
     from edgelit.regmap.wording import bus_address
 
-    from .page import Page, styled
+    from .text_page import Page, styled
 
     page = Page(sys.stdout if on_stdout else None)
     page.title(f"{chip.name.upper()}: {chip.title}")

@@ -5,12 +5,12 @@ from typing import Annotated
 from typer import Argument, Option
 
 from edgelit import Board
-from edgelit.bench.script import Session
-from edgelit.bench.script.replay import Replay, assignments
+from edgelit.captures.survey import Survey
+from edgelit.script import Session
+from edgelit.script.replay_statement import Replay, assignments
 
 from .options import Chip, Options, SetupScript, with_options
 from .simulation import Simulation
-from .survey import Survey
 
 
 @with_options

@@ -7,14 +7,14 @@ from dataclasses import asdict
 from typing import Any, TextIO
 
 from edgelit import Board
-from edgelit.bench.script import Script, Session, load_script
+from edgelit.base.errors import MismatchError
+from edgelit.base.files import StrPath
 from edgelit.engines import ENGINES
-from edgelit.errors import MismatchError
-from edgelit.files import StrPath
+from edgelit.explain.chronicle import Chronicle
+from edgelit.script import Script, Session, load_script
 from edgelit_rtl.spec.timing import PWM_TIMEOUT, SECOND
 
 from . import terminal
-from .chronicle import Chronicle
 from .options import Options, check_outputs, chip_named, one_of, settings_of, timing_at
 from .terminal import STANDARD_OUTPUT
 

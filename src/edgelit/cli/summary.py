@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from typing import TextIO
 
 from edgelit import Board
-from edgelit.bench import units
-from edgelit.bench.records import LedReading
-from edgelit.bench.script import Session
-from edgelit.checks.describe import in_words
+from edgelit.base import units
+from edgelit.base.records import LedReading
+from edgelit.explain.account import account, alike, milliamps
+from edgelit.explain.chronicle import Chronicle
+from edgelit.explain.darkness import why_dark
+from edgelit.explain.transfers import in_words
+from edgelit.script import Session
 
-from .account import account, alike, milliamps
-from .chronicle import Chronicle
-from .darkness import why_dark
-from .page import Cell, Page, styled
 from .terminal import harmless
+from .text_page import Cell, Page, styled
 
 #: Of a long list, so many rows are shown at its head and its tail.
 _HEAD, _TAIL = 30, 10

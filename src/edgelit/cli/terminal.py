@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from time import monotonic
 
-from edgelit.errors import InputError
-from edgelit.files import write_atomically
+from edgelit.base.errors import InputError
+from edgelit.base.files import write_atomically
 
 #: As a file's name.
 STANDARD_OUTPUT = "-"

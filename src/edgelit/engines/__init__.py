@@ -3,9 +3,8 @@
 from contextlib import ExitStack
 from dataclasses import replace
 
-from edgelit.errors import InputError
-
-from .protocol import Engine, Setup
+from edgelit.base.errors import InputError
+from edgelit.base.protocol import Engine, Setup
 
 __all__ = ["ENGINES", "Engine", "Setup", "open_engine"]
 

@@ -3,10 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 
-from edgelit.errors import MismatchError
+from edgelit.base.errors import MismatchError
+from edgelit.base.protocol import Change, Engine, Meter, Setup
 from edgelit_rtl.spec.schema import Kind
-
-from .protocol import Change, Engine, Meter, Setup
 
 __all__ = ["CheckingEngine", "Divergence"]
 

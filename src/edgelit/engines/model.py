@@ -1,10 +1,9 @@
 """The reference model as an engine."""
 
+from edgelit.base.protocol import Meter, Setup
 from edgelit.model.chips import build_chip
 from edgelit.model.probes import LedMeter
 from edgelit_rtl.spec.schema import Kind
-
-from .protocol import Meter, Setup
 
 __all__ = ["ModelEngine"]
 

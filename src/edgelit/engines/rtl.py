@@ -9,11 +9,10 @@ from importlib import metadata
 from pathlib import Path
 
 import edgelit_rtl
+from edgelit.base.protocol import Change, Setup
+from edgelit.toolchain.cache import cached, digest_files
+from edgelit.toolchain.tools import Tool
 from edgelit_rtl.spec.schema import Kind, Port
-
-from .cache import cached, digest_files
-from .protocol import Change, Setup
-from .tools import Tool
 
 __all__ = ["chip_verilog", "rtl_digest"]
 

@@ -6,9 +6,9 @@ from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from edgelit.toolchain.cache import cached
 from edgelit_rtl.spec import CHIPS
 
-from ..engines.cache import cached
 from . import toolchain
 from .toolchain import Fit
 

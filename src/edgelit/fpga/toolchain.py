@@ -8,8 +8,8 @@ from importlib import metadata
 from pathlib import Path
 from typing import Self
 
-from ..engines.tools import Tool
-from ..errors import ToolError
+from edgelit.base.errors import ToolError
+from edgelit.toolchain.tools import Tool
 
 Announce = Callable[[str], None]
 

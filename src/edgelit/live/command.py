@@ -13,10 +13,11 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
-from .. import Board
-from ..errors import InputError, ToolError
-from ..files import StrPath
-from .i2c_dev import Adapter, require_i2c
+from edgelit import Board
+from edgelit.base.errors import InputError, ToolError
+from edgelit.base.files import StrPath
+from edgelit.bench.i2c_dev import Adapter, require_i2c
+
 from .library import preload_library
 from .server import Server
 

@@ -3,8 +3,8 @@
 import platform
 from pathlib import Path
 
-from ..engines.cache import cached
-from ..engines.tools import find_tool
+from edgelit.toolchain.cache import cached
+from edgelit.toolchain.tools import find_tool
 
 _SOURCE = Path(__file__).with_name("preload.c")
 _NAME = "libedgelit-i2c.so"

@@ -7,8 +7,8 @@ import struct
 from contextlib import suppress
 from pathlib import Path
 
-from . import i2c_dev
-from .i2c_dev import Adapter, Device, Message, failure
+from edgelit.bench import i2c_dev
+from edgelit.bench.i2c_dev import Adapter, Device, Message, failure
 
 _OPEN, _READ, _WRITE = 1, 2, 3
 

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 import smbus2
 
-from .. import Board
-from . import i2c_dev
-from .i2c_dev import BLOCK_MAX, READ, WRITE, Adapter, Device, Message, failure
+from edgelit import Board
+from edgelit.bench import i2c_dev
+from edgelit.bench.i2c_dev import BLOCK_MAX, READ, WRITE, Adapter, Device, Message, failure
 
 _Force = bool | None
 

@@ -3,7 +3,7 @@
 They are written from the datasheets and that page, not from the RTL, so as to be a second opinion.
 """
 
-from edgelit.engines.protocol import Setup
+from edgelit.base.protocol import Setup
 
 from .chips import build_chip
 from .ports import Model

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from heapq import heappop, heappush
 from typing import Any, Generic, Protocol, TypeVar
 
-from edgelit.engines.protocol import Change
+from edgelit.base.protocol import Change
 
 from .waves import LOW, NEVER, Wave
 

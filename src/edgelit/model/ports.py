@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from operator import itemgetter
 from typing import Any
 
-from edgelit.engines.protocol import Change
+from edgelit.base.protocol import Change
 
 from .cores.i2c_pins import I2CPins
 from .kernel import Line, Net, Signal, Simulator

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from edgelit.engines.protocol import Meter
+from edgelit.base.protocol import Meter
 
 from .kernel import Line, Net, Signal
 from .waves import LOW, Shape

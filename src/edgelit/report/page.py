@@ -9,10 +9,10 @@ from importlib.resources import files
 from string import Template
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from edgelit.bench import units
-from edgelit.bench.records import Finding
+from edgelit.base import units
+from edgelit.base.records import Finding
 
-from . import tables
+from . import rows as tables
 from .trace import Trace
 
 if TYPE_CHECKING:

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from edgelit.bench.observer import Observer
-from edgelit.engines.protocol import Change
-from edgelit.errors import InputError
-from edgelit.files import StrPath, write_atomically
+from edgelit.base.errors import InputError
+from edgelit.base.files import StrPath, write_atomically
+from edgelit.base.observer import Observer
+from edgelit.base.protocol import Change
 from edgelit_rtl.spec.schema import Kind
 
 from .page import Thinning, render

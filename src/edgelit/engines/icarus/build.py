@@ -4,13 +4,12 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from edgelit.base.protocol import Setup
+from edgelit.engines.rtl import announce, chip_verilog, describe, simulated_outputs
+from edgelit.toolchain.cache import cached, digest_files
+from edgelit.toolchain.tools import find_tool
 from edgelit_rtl.spec.schema import Kind, Port
 from edgelit_rtl.spec.timing import TICK_HZ
-
-from ..cache import cached, digest_files
-from ..protocol import Setup
-from ..rtl import announce, chip_verilog, describe, simulated_outputs
-from ..tools import find_tool
 
 _SOURCES = Path(__file__).parent
 _PROGRAM = "bench.vvp"

@@ -4,12 +4,12 @@ import heapq
 import itertools
 from collections.abc import Iterator, Sequence
 
-from edgelit.errors import MismatchError
+from edgelit.base.errors import MismatchError
+from edgelit.base.protocol import Change, Meter, Setup
+from edgelit.engines.rtl import cells_to_load, check_not_past, check_wave, simulated_outputs
+from edgelit.toolchain.tools import find_tool
 from edgelit_rtl.spec.schema import Kind
 
-from ..protocol import Change, Meter, Setup
-from ..rtl import cells_to_load, check_not_past, check_wave, simulated_outputs
-from ..tools import find_tool
 from .build import bit_offsets, build_program
 from .simulator import Simulator
 

@@ -5,9 +5,8 @@ import weakref
 from contextlib import suppress
 from pathlib import Path
 
-from edgelit.errors import ToolError
-
-from ..tools import Tool
+from edgelit.base.errors import ToolError
+from edgelit.toolchain.tools import Tool
 
 
 class Simulator:

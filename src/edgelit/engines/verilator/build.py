@@ -4,10 +4,11 @@ import re
 import shutil
 from pathlib import Path
 
-from ..cache import cached, digest_files
-from ..protocol import Setup
-from ..rtl import announce, chip_verilog, describe
-from ..tools import Tool, find_tool, find_verilator
+from edgelit.base.protocol import Setup
+from edgelit.engines.rtl import announce, chip_verilog, describe
+from edgelit.toolchain.cache import cached, digest_files
+from edgelit.toolchain.tools import Tool, find_tool, find_verilator
+
 from .ports import port_table
 
 _SOURCES = Path(__file__).parent

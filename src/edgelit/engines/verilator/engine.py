@@ -9,10 +9,10 @@ from functools import cache
 from itertools import islice
 from pathlib import Path
 
-from edgelit.errors import ToolError
+from edgelit.base.errors import ToolError
+from edgelit.base.protocol import Change, Meter, Setup
+from edgelit.engines.rtl import cells_to_load, check_not_past, check_wave, simulated_outputs
 
-from ..protocol import Change, Meter, Setup
-from ..rtl import cells_to_load, check_not_past, check_wave, simulated_outputs
 from .build import build_library
 from .ports import CODE_BITS
 

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterable
 
+from edgelit.base.protocol import Setup
+from edgelit.engines.rtl import simulated_outputs
 from edgelit_rtl.spec.schema import Kind, Port
 from edgelit_rtl.spec.timing import TICK_HZ
-
-from ..protocol import Setup
-from ..rtl import simulated_outputs
 
 #: A meter's key holds each of an LED's `codes` in this many bits, the first lowest.
 CODE_BITS = 16

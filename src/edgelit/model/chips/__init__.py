@@ -1,6 +1,6 @@
 """The four chips: cores, wired as the tables of docs/timing.md say."""
 
-from edgelit.engines.protocol import Setup
+from edgelit.base.protocol import Setup
 
 from .chip import Chip
 from .tps60251 import Tps60251

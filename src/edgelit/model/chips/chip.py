@@ -2,16 +2,15 @@
 
 from collections.abc import Sequence
 
-from edgelit.engines.protocol import Setup
+from edgelit.base.protocol import Setup
+from edgelit.model.cores import ClockDivider, I2CTarget, RegisterPointer
+from edgelit.model.cores.i2c_pins import I2CPins
+from edgelit.model.cores.input_filter import SYNCHRONISER
+from edgelit.model.glue import bit, field
+from edgelit.model.kernel import Line, Signal
+from edgelit.model.ports import Model
+from edgelit.model.ticks import RegularTicks
 from edgelit_rtl.spec.schema import Register
-
-from ..cores import ClockDivider, I2CTarget, RegisterPointer
-from ..cores.i2c_pins import I2CPins
-from ..cores.input_filter import SYNCHRONISER
-from ..glue import bit, field
-from ..kernel import Line, Signal
-from ..ports import Model
-from ..ticks import RegularTicks
 
 
 class Chip(Model):

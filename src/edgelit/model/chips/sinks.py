@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from ..kernel import Line, Part, Signal
-from ..waves import HIGH, LOW, NEVER, STEADY
+from edgelit.model.kernel import Line, Part, Signal
+from edgelit.model.waves import HIGH, LOW, NEVER, STEADY
 
 
 class Sinks(Part):

@@ -2,11 +2,11 @@
 
 from functools import cache
 
+from edgelit.model.cores import ChargePump, RegisterFile, StringMonitor
+from edgelit.model.glue import all_of, delayed, only_while, wire
+from edgelit.model.kernel import Signal
 from edgelit_rtl.spec import tps60251 as spec
 
-from ..cores import ChargePump, RegisterFile, StringMonitor
-from ..glue import all_of, delayed, only_while, wire
-from ..kernel import Signal
 from .chip import Chip
 from .sinks import Sinks
 

@@ -1,12 +1,12 @@
 """TPS61162D: two-string backlight driver, dimmed by EasyScale or by PWM duty."""
 
+from edgelit.model.cores import DutyDecoder, EasyScaleDecoder, StringMonitor, Timer
+from edgelit.model.glue import all_of, delayed, latched, none_of, only_while, unless, wire
+from edgelit.model.kernel import Line, Part, Signal
+from edgelit.model.waves import LOW, NEVER
 from edgelit_rtl.spec import Timing
 from edgelit_rtl.spec import tps61162d as spec
 
-from ..cores import DutyDecoder, EasyScaleDecoder, StringMonitor, Timer
-from ..glue import all_of, delayed, latched, none_of, only_while, unless, wire
-from ..kernel import Line, Part, Signal
-from ..waves import LOW, NEVER
 from .chip import Chip
 from .sinks import Sinks
 

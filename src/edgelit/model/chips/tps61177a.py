@@ -1,10 +1,10 @@
 """TPS61177A: six-string backlight driver with direct, analog and mixed dimming."""
 
+from edgelit.model.cores import Eeprom, InputFilter, MixedDimmer, StringMonitor, Timer
+from edgelit.model.glue import all_of, delayed, latched, none_of, only_while, unless, wire
+from edgelit.model.kernel import Signal
 from edgelit_rtl.spec import tps61177a as spec
 
-from ..cores import Eeprom, InputFilter, MixedDimmer, StringMonitor, Timer
-from ..glue import all_of, delayed, latched, none_of, only_while, unless, wire
-from ..kernel import Signal
 from .chip import Chip
 
 

@@ -1,8 +1,6 @@
 """TPS65154: LCD bias supply with a six-string backlight driver."""
 
-from edgelit_rtl.spec import tps65154 as spec
-
-from ..cores import (
+from edgelit.model.cores import (
     DirectDimmer,
     DutyDecoder,
     Eeprom,
@@ -14,9 +12,11 @@ from ..cores import (
     Supervisor,
     Vcom,
 )
-from ..glue import all_of, delayed, none_of, only_while, registered, unless, wire
-from ..kernel import Line, Part, Signal
-from ..waves import NEVER
+from edgelit.model.glue import all_of, delayed, none_of, only_while, registered, unless, wire
+from edgelit.model.kernel import Line, Part, Signal
+from edgelit.model.waves import NEVER
+from edgelit_rtl.spec import tps65154 as spec
+
 from .chip import Chip
 from .sinks import Sinks
 

@@ -1,11 +1,11 @@
 """The TPS60251's charge pump: its soft start, and the choice between 1× and 1.5×."""
 
+from edgelit.model.glue import all_of, delayed, registered, unless
+from edgelit.model.kernel import Signal, Simulator
+from edgelit.model.ticks import Ticks
 from edgelit_rtl.spec.timing import TICK
 from edgelit_rtl.spec.tps60251 import FORCE_1X, FORCE_1X5, SOFT_START
 
-from ..glue import all_of, delayed, registered, unless
-from ..kernel import Signal, Simulator
-from ..ticks import Ticks
 from .timer import Timer
 
 

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from edgelit.model.kernel import Net, Part, Signal, Simulator
+from edgelit.model.waves import LOW, NEVER, Shape
 from edgelit_rtl.spec import Timing
-
-from ..kernel import Net, Part, Signal, Simulator
-from ..waves import LOW, NEVER, Shape
 
 TURN = 1 << 14
 EIGHTH = TURN // 8

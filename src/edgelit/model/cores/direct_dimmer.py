@@ -1,9 +1,8 @@
 """Direct dimming: the LEDs follow the PWM input, in whole pulses of at least a given width."""
 
+from edgelit.model.kernel import Line, Part, Signal, Simulator
+from edgelit.model.waves import HIGH, LOW, NEVER, square
 from edgelit_rtl.spec import Timing
-
-from ..kernel import Line, Part, Signal, Simulator
-from ..waves import HIGH, LOW, NEVER, square
 
 
 class DirectDimmer(Part):

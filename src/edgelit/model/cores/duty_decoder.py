@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 
+from edgelit.model.kernel import Line, Part, Signal, Simulator
+from edgelit.model.waves import NEVER, Wave
 from edgelit_rtl.spec import Timing
 from edgelit_rtl.spec.timing import FULL_DUTY, PWM_TIMEOUT
-
-from ..kernel import Line, Part, Signal, Simulator
-from ..waves import NEVER, Wave
 
 #: From the rise that ends a period to its duty.
 LATENCY = 13

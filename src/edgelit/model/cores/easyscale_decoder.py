@@ -1,9 +1,8 @@
 """The TPS61162D's one-wire interface: detection, 24-bit frames and the acknowledge."""
 
+from edgelit.model.kernel import Part, Signal, Simulator
+from edgelit.model.waves import NEVER
 from edgelit_rtl.spec import Timing, easyscale
-
-from ..kernel import Part, Signal, Simulator
-from ..waves import NEVER
 
 DETECTING, READY, IN_FRAME, DISCARDING = range(4)
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 
+from edgelit.model.kernel import Part, Signal, Simulator
+from edgelit.model.ticks import Ticks
+from edgelit.model.waves import NEVER
 from edgelit_rtl.spec import Timing
 from edgelit_rtl.spec.schema import Register
 
-from ..kernel import Part, Signal, Simulator
-from ..ticks import Ticks
-from ..waves import NEVER
 from .save import Save
 
 

@@ -1,7 +1,7 @@
 """The four switches that shape the TPS65154's gate voltage."""
 
-from ..kernel import Part, Signal, Simulator
-from ..waves import NEVER
+from edgelit.model.kernel import Part, Signal, Simulator
+from edgelit.model.waves import NEVER
 
 
 class GateShaper(Part):

@@ -4,9 +4,8 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from operator import itemgetter
 
-from edgelit.engines.protocol import Change
-
-from ..waves import NEVER
+from edgelit.base.protocol import Change
+from edgelit.model.waves import NEVER
 
 #: The levels of both wires are kept as one number, with these bits.
 SCL, SDA = 1, 2

@@ -6,11 +6,11 @@ only of whole bytes. So unless `rx_data` is a port, it is up to date only with t
 
 from collections.abc import Sequence
 
+from edgelit.model.kernel import Part, Signal, Simulator
+from edgelit.model.waves import NEVER
 from edgelit_rtl.spec import Timing
 from edgelit_rtl.spec.i2c import T_CONDITION, T_SP
 
-from ..kernel import Part, Signal, Simulator
-from ..waves import NEVER
 from .i2c_pins import DRIVERS, SCL, SDA, I2CPins
 from .input_filter import SYNCHRONISER
 

@@ -1,7 +1,7 @@
 """A synchroniser and a spike filter: a level passes once it has lasted `samples` cycles."""
 
-from ..kernel import Line, Part, Simulator
-from ..waves import LOW, NEVER, STEADY
+from edgelit.model.kernel import Line, Part, Simulator
+from edgelit.model.waves import LOW, NEVER, STEADY
 
 #: The flip-flops behind every input pin.
 SYNCHRONISER = 2

@@ -1,5 +1,9 @@
 """The TPS61177A's three ways to dim: direct, analog, and analog down to 25 % with PWM below."""
 
+from edgelit.model.glue import all_of, wire
+from edgelit.model.kernel import Line, Part, Signal, Simulator
+from edgelit.model.ticks import Ticks
+from edgelit.model.waves import HIGH, LOW, NEVER, STEADY, Wave, square
 from edgelit_rtl.spec import Timing
 from edgelit_rtl.spec.timing import FULL_DUTY, TICK
 from edgelit_rtl.spec.tps61177a import (
@@ -10,10 +14,6 @@ from edgelit_rtl.spec.tps61177a import (
     SHORTEST_PULSE,
 )
 
-from ..glue import all_of, wire
-from ..kernel import Line, Part, Signal, Simulator
-from ..ticks import Ticks
-from ..waves import HIGH, LOW, NEVER, STEADY, Wave, square
 from .direct_dimmer import DirectDimmer
 from .duty_decoder import DutyDecoder
 from .timer import Timer

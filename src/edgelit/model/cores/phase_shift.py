@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from edgelit.model.kernel import Line, Part, Signal, Simulator
+from edgelit.model.waves import LOW, NEVER, STEADY, square
 from edgelit_rtl.spec import Timing
 from edgelit_rtl.spec.timing import FULL_DUTY
-
-from ..kernel import Line, Part, Signal, Simulator
-from ..waves import LOW, NEVER, STEADY, square
 
 #: From the start of a frame to its first pulse.
 LATENCY = 15

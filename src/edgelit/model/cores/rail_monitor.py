@@ -1,11 +1,11 @@
 """The TPS65154's rail protection: a short latches at once, an under-voltage after 50 ms."""
 
+from edgelit.model.glue import bit, latched, only_while, wire
+from edgelit.model.kernel import Signal, Simulator
+from edgelit.model.ticks import Ticks
 from edgelit_rtl.spec import Timing
 from edgelit_rtl.spec.tps65154 import UNDERVOLTAGE_TIME
 
-from ..glue import bit, latched, only_while, wire
-from ..kernel import Signal, Simulator
-from ..ticks import Ticks
 from .timer import Timer
 
 

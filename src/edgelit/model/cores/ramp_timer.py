@@ -2,11 +2,10 @@
 
 from functools import cache
 
+from edgelit.model.ticks import Ticks
+from edgelit.model.waves import NEVER
 from edgelit_rtl.spec import Timing, tps65154
 from edgelit_rtl.spec.timing import MS, RAMP_STEPS, TICK
-
-from ..ticks import Ticks
-from ..waves import NEVER
 
 
 @cache

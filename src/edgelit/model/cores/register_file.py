@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 
+from edgelit.model.kernel import Part, Signal, Simulator
+from edgelit.model.waves import NEVER
 from edgelit_rtl.spec.schema import Register
-
-from ..kernel import Part, Signal, Simulator
-from ..waves import NEVER
 
 
 class RegisterFile(Part):

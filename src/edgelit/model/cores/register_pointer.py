@@ -1,7 +1,7 @@
 """The register address of an I2C transfer: the first byte written sets it, others move it on."""
 
-from ..kernel import Part, Signal, Simulator
-from ..waves import NEVER
+from edgelit.model.kernel import Part, Signal, Simulator
+from edgelit.model.waves import NEVER
 
 
 class RegisterPointer(Part):

@@ -1,11 +1,10 @@
 """One write to non-volatile cells: 50 ms, and all or nothing."""
 
+from edgelit.model.kernel import Signal, Simulator
+from edgelit.model.ticks import Ticks
+from edgelit.model.waves import NEVER
 from edgelit_rtl.spec import Timing
 from edgelit_rtl.spec.timing import EEPROM_SAVE
-
-from ..kernel import Signal, Simulator
-from ..ticks import Ticks
-from ..waves import NEVER
 
 
 class Save:

@@ -1,11 +1,11 @@
 """The TPS65154's power-up sequence."""
 
+from edgelit.model.kernel import Part, Signal, Simulator
+from edgelit.model.ticks import Ticks
+from edgelit.model.waves import NEVER
 from edgelit_rtl.spec import Timing
 from edgelit_rtl.spec.timing import RAMP_STEPS
 
-from ..kernel import Part, Signal, Simulator
-from ..ticks import Ticks
-from ..waves import NEVER
 from .ramp_timer import RampTimer
 
 OFF, DLY1, VCC, RESET, HOLD, DLY2, DLY3, SS3, SS4, DLY4, RUN = range(11)

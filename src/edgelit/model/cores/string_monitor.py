@@ -1,8 +1,9 @@
 """Which LED strings are still in use. One is dropped at once, or after being suspect for a time."""
 
-from ..kernel import Part, Signal, Simulator
-from ..ticks import Ticks
-from ..waves import NEVER
+from edgelit.model.kernel import Part, Signal, Simulator
+from edgelit.model.ticks import Ticks
+from edgelit.model.waves import NEVER
+
 from .timer import Timer
 
 

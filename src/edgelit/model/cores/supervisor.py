@@ -1,10 +1,10 @@
 """The TPS65154's RST and XAO pins."""
 
+from edgelit.model.kernel import Part, Signal, Simulator
+from edgelit.model.ticks import Ticks
+from edgelit.model.waves import NEVER
 from edgelit_rtl.spec import Timing
 
-from ..kernel import Part, Signal, Simulator
-from ..ticks import Ticks
-from ..waves import NEVER
 from .ramp_timer import RampTimer
 
 

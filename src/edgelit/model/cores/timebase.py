@@ -1,9 +1,8 @@
 """The 4 µs tick as a signal. Chips have no use for it: their timers take `RegularTicks`."""
 
+from edgelit.model.kernel import Part, Signal, Simulator
+from edgelit.model.ticks import RegularTicks
 from edgelit_rtl.spec import Timing
-
-from ..kernel import Part, Signal, Simulator
-from ..ticks import RegularTicks
 
 
 class Timebase(Part):

@@ -1,8 +1,8 @@
 """A condition that must last for some ticks without a break."""
 
-from ..kernel import Part, Signal, Simulator
-from ..ticks import Ticks
-from ..waves import NEVER
+from edgelit.model.kernel import Part, Signal, Simulator
+from edgelit.model.ticks import Ticks
+from edgelit.model.waves import NEVER
 
 
 class Timer(Part):

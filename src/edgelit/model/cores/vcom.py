@@ -1,10 +1,10 @@
 """The TPS65154's VCOM registers: the wiper WR, its non-volatile initial value IVR, and CR."""
 
+from edgelit.model.kernel import Part, Signal, Simulator
+from edgelit.model.ticks import Ticks
 from edgelit_rtl.spec import Timing
 from edgelit_rtl.spec.tps65154 import VCOM, VCOM_CONTROL
 
-from ..kernel import Part, Signal, Simulator
-from ..ticks import Ticks
 from .save import Save
 
 _VALUE_MASK = VCOM.mask

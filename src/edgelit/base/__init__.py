@@ -1,0 +1,1 @@
+"""What every other folder shares: the engine protocol, records, observers, units and errors."""

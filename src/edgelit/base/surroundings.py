@@ -1,0 +1,105 @@
+"""What all chips' surroundings share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import ClassVar
+
+from edgelit_rtl.spec.schema import Register
+
+from . import units
+from .description import Description, Setting
+
+#: Output values by port name.
+Values = Mapping[str, int]
+
+ROOM_CELSIUS = 25.0
+I2C_PINS = {"scl": ("scl", "sclk"), "sda": ("sda", "sdat")}
+
+
+class Surroundings(ABC):
+    """Turns conditions into comparator inputs, and output values into milliamps and volts."""
+
+    description: ClassVar[Description]
+    #: The outputs on which `rails` depends.
+    rail_ports: ClassVar[tuple[str, ...]] = ()
+    #: From supply and enable until the chip has started, if `settled` does not say otherwise.
+    start_up_s: ClassVar[float]
+
+    def __init__(self, settings: Mapping[str, object] | None = None) -> None:
+        self.settings = self.description.resolve(settings)
+        self.volts = 0.0
+        self.celsius = ROOM_CELSIUS
+        self.overcurrent = False
+        self.strings = dict.fromkeys(self.description.strings, "ok")
+        self.fractions = dict.fromkeys(self.description.faultable_rails, 1.0)
+        self._tripped: dict[str, bool] = {}
+
+    def set(self, condition: str, value: float | str) -> None:
+        """Change a condition, named as in `Observer.condition`."""
+        match condition.split("."):
+            case ["supply"]:
+                self.volts = float(value)
+            case ["temperature"]:
+                self.celsius = float(value)
+            case ["overcurrent"]:
+                self.overcurrent = bool(value)
+            case ["string", led]:
+                self.strings[led] = str(value)
+            case ["rail", rail]:
+                self.fractions[rail] = float(value)
+            case _:
+                raise KeyError(condition)
+
+    @abstractmethod
+    def comparators(self, feedback: Values) -> dict[str, int]:
+        """Every comparator input, given the feedback outputs. This moves the hysteresis."""
+
+    @abstractmethod
+    def sink_ma(self, led: str, values: Values) -> float:
+        """What the LED's sink is set to draw while it is on. Reads only that port's `codes`."""
+
+    def led_ma(self, led: str, values: Values) -> float:
+        """The current in the string while its sink is on: none if it is open or grounded."""
+        return self.sink_ma(led, values) if self.conducts(led) else 0.0
+
+    def conducts(self, led: str) -> bool:
+        return self.strings[led] not in ("open", "grounded")
+
+    def rails(
+        self, values: Values, fractions: Mapping[str, float] | None = None
+    ) -> dict[str, float]:
+        """Each rail in volts. `fractions` stands in for the present rail faults."""
+        return {}
+
+    def settled(self, values: Values) -> bool:
+        return True
+
+    def _strings_that_are(self, *states: str) -> int:
+        return sum(1 << bit for bit, state in enumerate(self.strings.values()) if state in states)
+
+    def _supply_above(self, name: str, rising: float, falling: float) -> bool:
+        # Rounded, so that 3.5 V less 0.2 V is the 3.3 V that a user types.
+        self._tripped[name] = self.volts >= round(falling if self._tripped.get(name) else rising, 9)
+        return self._tripped[name]
+
+    def _hot(self, shutdown: float, hysteresis: float) -> bool:
+        stays = self._tripped.get("hot", False) and self.celsius > shutdown - hysteresis
+        self._tripped["hot"] = stays or self.celsius >= shutdown
+        return self._tripped["hot"]
+
+    def _at_limit(self, feedback: Values, limit: float, *dead: str) -> bool:
+        """The boost runs, and chases a string in one of the `dead` states or one out of reach."""
+        chasing = feedback["live"] & self._strings_that_are(*dead)
+        return bool(feedback["boost_en"] and (chasing or self.settings["string_voltage"] > limit))
+
+
+def meaning(register: Register, code: int) -> float:
+    """The number that a code stands for, in a register of one field."""
+    value = register.fields[0].values[code]
+    assert isinstance(value, float | int)
+    return value
+
+
+def string_voltage(default: float) -> Setting:
+    doc = "Forward voltage of a string, against the over-voltage limit"
+    return Setting("string_voltage", doc, units.VOLTS, default, 1, 100)

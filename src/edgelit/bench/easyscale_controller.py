@@ -1,0 +1,97 @@
+"""The board's EasyScale controller (TPS61162D, section 8.5.1)."""
+
+from dataclasses import dataclass, fields
+
+from edgelit.base import units
+from edgelit.base.errors import InputError
+from edgelit.base.protocol import Change
+from edgelit_rtl.spec import easyscale as spec
+from edgelit_rtl.spec.timing import SECOND
+
+from .timeline import Timeline
+
+_LINE = "en_i"
+
+
+@dataclass(frozen=True, kw_only=True)
+class EasyScaleTiming:
+    """In seconds. The defaults are those of TI's Linux driver."""
+
+    #: From raising EN to the detection low, and that low.
+    delay: float = 100e-6
+    detect: float = 260e-6
+    #: The high before a frame, and the low that ends it.
+    start: float = 2e-6
+    end: float = 2e-6
+    #: A one is a short low and a long high; a zero is the reverse.
+    short: float = 3e-6
+    long: float = 7e-6
+    #: How long the line is left to the chip after a request for an acknowledge.
+    acknowledge: float = 512e-6
+    #: The low that shuts the chip down.
+    off: float = 3e-3
+
+    def __post_init__(self) -> None:
+        for name in (field.name for field in fields(self)):
+            what = f"the EasyScale time {name}"
+            seconds = units.checked(getattr(self, name), units.SECONDS, what, 100e-9, 0.1)
+            object.__setattr__(self, name, seconds)
+
+
+class EasyScaleController:
+    def __init__(self, timeline: Timeline) -> None:
+        self._timeline = timeline
+        self.timing = EasyScaleTiming()
+
+    @property
+    def timing(self) -> EasyScaleTiming:
+        return self._timing
+
+    @timing.setter
+    def timing(self, timing: EasyScaleTiming) -> None:
+        self._timing = timing
+        self._start = self._cycles(timing.start)
+        self._end = self._cycles(timing.end, spec.T_LONG_MAX)
+        self._short = self._cycles(timing.short, spec.T_SHORT_MAX)
+        self._long = self._cycles(timing.long, spec.T_LONG_MAX)
+        if timing.long >= 2 * timing.short:
+            self._long = max(self._long, 2 * self._short)
+
+    def _cycles(self, seconds: float, most: int = 0) -> int:
+        """Rounded up, unless that alone would take it past the limit `most`."""
+        clock, time = self._timeline.timing, round(seconds * SECOND)
+        cycles = clock.cycles_up(time)
+        return min(cycles, clock.cycles_down(most)) if time <= most else cycles
+
+    def detect(self) -> None:
+        """From shutdown, raise EN and send the detection pattern. PWM must be high already."""
+        now = self._timeline.cycle
+        fall = now + self._cycles(self._timing.delay)
+        rise = fall + self._cycles(self._timing.detect)
+        changes = [(now, _LINE, 1), (fall, _LINE, 0), (rise, _LINE, 1)]
+        self._timeline.play(changes, rise + self._start)
+
+    def shutdown(self) -> None:
+        """Take EN low, and wait for the chip to shut down."""
+        now = self._timeline.cycle
+        self._timeline.play([(now, _LINE, 0)], now + self._cycles(self._timing.off))
+
+    def send(self, code: int, ack: bool = False, *, address: int = spec.ADDRESS) -> bool:
+        """Send one frame. Returns whether the chip acknowledged, which it does only if asked."""
+        for name, value, most in (("code", code, spec.FULL_CODE), ("address", address, 0xFF)):
+            if not isinstance(value, int) or not 0 <= value <= most:
+                raise InputError(f"an EasyScale {name} is from 0 to {most}, not {value!r}")
+        word = address << spec.ADDRESS_LSB | bool(ack) << spec.RFA_BIT | code
+        now, period = self._timeline.cycle, self._short + self._long
+        changes: list[Change] = [(now, _LINE, 1)]
+        fall = now + self._start
+        lows = (self._long, self._short)
+        for bit in range(spec.FRAME_BITS):
+            changes += (fall, _LINE, 0), (fall + lows[word >> bit & 1], _LINE, 1)
+            fall += period
+        until = fall + self._end
+        changes += (fall, _LINE, 0), (until, _LINE, 1)
+        if ack:
+            until += self._cycles(self._timing.acknowledge)
+        seen = self._timeline.play(changes, until)
+        return any(port == "en_oe" and pulled for _, port, pulled in seen)

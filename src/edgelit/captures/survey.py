@@ -1,0 +1,91 @@
+"""What `edgelit replay` must know of a capture: how to prepare the chip, and what to measure."""
+
+from collections.abc import Iterable
+
+from edgelit.bench.player import Edge
+from edgelit_rtl.spec import easyscale
+from edgelit_rtl.spec.timing import SECOND
+
+#: A duty decoder has its result within this many rising edges and this time.
+_DECODER_RISES = 3
+_DECODER_S = 0.5e-3
+#: What another pin sets off has happened by then: the slowest is the TPS61177A's 4 ms start.
+_REACTION_S = 5e-3
+#: Less is too few of the chip's own dimming periods to average over.
+_SHORTEST_SPAN_S = 2e-3
+#: Bits of one kind are this alike in length.
+_JITTER = 1.1
+
+
+class Survey:
+    def __init__(self, edges: Iterable[Edge]) -> None:
+        self.first_levels: dict[str, int] = {}
+        self.duration_s = 0.0
+        self._en_edges: list[float] = []
+        self._rises = 0
+        self._last_rise = self._last_fall = 0.0
+        self._last_period: tuple[float, float] | None = None
+        self._quiet_from = 0.0
+        self._steady_from: float | None = None
+        levels: dict[str, int] = {}
+        for self.duration_s, pin, level in edges:
+            if levels.setdefault(pin, level) == level:
+                self.first_levels.setdefault(pin, level)
+                continue
+            levels[pin] = level
+            if pin == "pwm":
+                self._pwm_edge(self.duration_s, level)
+            elif pin != "flk":
+                self._quiet_from, self._steady_from = self.duration_s + _REACTION_S, None
+            if pin == "en" and len(self._en_edges) < 2 * easyscale.FRAME_BITS:
+                self._en_edges.append(self.duration_s)
+
+    def _pwm_edge(self, time_s: float, level: int) -> None:
+        if not level:
+            self._last_fall = time_s
+            return
+        if not self._rises:
+            self._quiet_from = max(self._quiet_from, time_s + _DECODER_S)
+        elif time_s > self._last_rise:
+            self._last_period = (time_s - self._last_rise, self._last_fall - self._last_rise)
+        self._rises += 1
+        self._last_rise = time_s
+        ready = self._rises > _DECODER_RISES and time_s >= self._quiet_from
+        if ready and self._steady_from is None:
+            self._steady_from = time_s
+
+    @property
+    def dimming_span(self) -> tuple[float, float] | None:
+        """The whole PWM periods after the chip has locked on and the other pins have gone quiet."""
+        if self._steady_from is None or self._last_rise - self._steady_from < _SHORTEST_SPAN_S:
+            return None
+        return self._steady_from, self._last_rise
+
+    @property
+    def final_wave(self) -> tuple[float, float] | None:
+        """The frequency and duty of a PWM signal that the capture's end cuts off."""
+        if self._last_period is None:
+            return None
+        period, high = self._last_period
+        return (
+            (1 / period, high / period) if self.duration_s - self._last_rise < 2 * period else None
+        )
+
+    @property
+    def has_frames(self) -> bool:
+        """EN moves as in EasyScale, and not just as an enable."""
+        return len(self._en_edges) == 2 * easyscale.FRAME_BITS
+
+    @property
+    def opens_with_detection(self) -> bool:
+        """EN starts high, as when it triggered the analyser, and its first low is no bit."""
+        edges = self._en_edges
+        lows = [rise - fall for fall, rise in zip(edges[::2], edges[1::2], strict=False)]
+        if not (self.first_levels.get("en") and lows):
+            return False
+        # Half the least, so that a detection that is too short is replayed too, and explained.
+        long_enough = lows[0] * SECOND >= easyscale.T_ES_DET / 2
+        in_window = edges[0] * SECOND < easyscale.T_ES_WIN
+        # At a low bit rate a zero is as long; but a frame has several, and they are alike.
+        unlike_a_bit = not any(lows[0] / _JITTER < low < lows[0] * _JITTER for low in lows[1:])
+        return long_enough and in_window and unlike_a_bit

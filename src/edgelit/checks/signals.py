@@ -1,0 +1,134 @@
+"""The levels of a run, one whole cycle at a time, for the checks to watch."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from edgelit_rtl.spec import Timing
+from edgelit_rtl.spec.timing import SECOND
+
+#: Cycles before and after any run.
+LONG_AGO = -(1 << 60)
+NEVER = 1 << 60
+
+#: Names, beside the chip's ports and the surroundings' conditions, that can be watched.
+SAMPLE_PERIOD = "sample_period"
+WAVE = "wave"
+
+#: (cycle, name, value), or (cycle, function, arguments) for a call that is due in that cycle.
+Event = tuple[int, Any, Any]
+Callback = Callable[[], None]
+
+
+class Signals:
+    """Applies all of a cycle's changes before it tells anyone, and tells them in a fixed order.
+
+    That makes the findings independent of how an engine orders and batches its changes.
+    """
+
+    def __init__(self, timing: Timing) -> None:
+        self.timing = timing
+        self.cycle = 0
+        self.levels: dict[str, Any] = defaultdict(int, {SAMPLE_PERIOD: None})
+        #: The cycle of each level's last change.
+        self.since: dict[str, int] = defaultdict(lambda: LONG_AGO)
+        self._callbacks: list[Callback] = []
+        self._watchers: dict[str, list[int]] = {}
+        self._alarms: dict[Callback, int] = {}
+        self._next_alarm = NEVER
+        self._last_sample_period_s = 0.0
+        self.watch(self._note_sample_period, SAMPLE_PERIOD)
+
+    def watch(self, callback: Callback, *names: str) -> None:
+        """Call back once in each cycle in which any of `names` changes."""
+        for name in names:
+            self._watchers.setdefault(name, []).append(len(self._callbacks))
+        self._callbacks.append(callback)
+
+    def unwatch(self, callback: Callback) -> None:
+        index = self._callbacks.index(callback)
+        for name, indices in self._watchers.items():
+            self._watchers[name] = [other for other in indices if other != index]
+
+    def alarm(self, callback: Callback, cycle: int) -> None:
+        """Call back when everything before `cycle` has happened. Replaces the callback's last."""
+        self._alarms[callback] = cycle
+        if cycle < self._next_alarm:
+            self._next_alarm = cycle
+
+    def cancel(self, callback: Callback) -> None:
+        self._alarms.pop(callback, None)
+
+    def play(self, events: Iterable[Event], until: int) -> None:
+        """Take the events, in cycle order, that make every cycle before `until` complete."""
+        levels: dict[str, Any] = {}
+        for cycle, name, value in events:
+            if cycle != self.cycle:
+                if levels:
+                    self._apply(levels)
+                if cycle >= self._next_alarm:
+                    self._ring(cycle)
+                self.cycle = cycle
+            if isinstance(name, str):
+                levels[name] = value
+            else:
+                if levels:
+                    self._apply(levels)
+                name(*value)
+        self._apply(levels)
+        self._ring(until)
+
+    def _apply(self, levels: dict[str, Any]) -> None:
+        due: list[int] = []
+        for name, value in levels.items():
+            if value != self.levels[name]:
+                self.levels[name] = value
+                self.since[name] = self.cycle
+                if watchers := self._watchers.get(name):
+                    due = sorted({*due, *watchers}) if due else watchers
+        levels.clear()
+        for index in due:
+            self._callbacks[index]()
+
+    def _ring(self, until: int) -> None:
+        while self._next_alarm <= until:
+            self._next_alarm = min(self._alarms.values(), default=NEVER)
+            if self._next_alarm <= until:
+                callback = min(self._alarms, key=self._alarms.__getitem__)
+                self.cycle = self._alarms.pop(callback)
+                callback()
+
+    @property
+    def pwm_on(self) -> bool:
+        """PWM is high, or a steady wave."""
+        return bool(self.levels[WAVE] or self.levels["pwm"])
+
+    def seconds(self, cycles: float) -> float:
+        return cycles / self.timing.clock_hz
+
+    def _note_sample_period(self) -> None:
+        if self.levels[SAMPLE_PERIOD] is not None:
+            self._last_sample_period_s = self.levels[SAMPLE_PERIOD]
+
+    def replayed(self, start: int) -> bool:
+        """Whether a capture drove the pins at any time since cycle `start`."""
+        return self.levels[SAMPLE_PERIOD] is not None or start <= self.since[SAMPLE_PERIOD]
+
+    def sample_period_s(self, start: int) -> float:
+        """How coarsely the edges since cycle `start` were sampled; 0 if they are exact."""
+        return self._last_sample_period_s if self.replayed(start) else 0.0
+
+    def doubt(self, start: int) -> float:
+        """A span from `start` is known to within less than this many cycles."""
+        if not self.replayed(start):
+            return 1
+        # Two recorded edges that each lie half way between cycles can be a whole cycle out.
+        return 1.001 + self._last_sample_period_s * self.timing.clock_hz
+
+    def shorter(self, start: int, cycles: int, limit_ns: float) -> bool:
+        """Whether a span is certainly under a limit, for all rounding and sampling."""
+        return cycles + self.doubt(start) <= limit_ns * self.timing.clock_hz / SECOND + 1e-6
+
+    def longer(self, start: int, cycles: int, limit_ns: float) -> bool:
+        """Whether a span is certainly over a limit, for all rounding and sampling."""
+        return cycles - self.doubt(start) >= limit_ns * self.timing.clock_hz / SECOND - 1e-6

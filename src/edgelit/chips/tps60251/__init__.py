@@ -1,0 +1,1 @@
+"""All that the host knows of the TPS60251."""

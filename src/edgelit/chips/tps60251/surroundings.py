@@ -1,0 +1,65 @@
+"""Around the TPS60251: seven LEDs, and the headroom that decides the charge pump's gain."""
+
+from edgelit.base.description import Description, Setting
+from edgelit.base.surroundings import I2C_PINS, Surroundings, Values
+from edgelit.base.units import OHMS, VOLTS
+from edgelit_rtl.spec import tps60251 as spec
+
+_DM5 = spec.ENABLE.field("DM5")
+_IAUX = spec.AUX.field("IAUX")
+_SWITCHES = tuple(
+    spec.ENABLE.field(name).mask for name in (*["ENMAIN"] * 4, "ENAUX", "ENSUB1", "ENSUB2")
+)
+
+
+def _reference_amps(r_is: float) -> float:
+    return spec.IS_VOLTS / r_is + spec.IS_OFFSET_AMPS
+
+
+class TPS60251(Surroundings):
+    description = Description(
+        spec.SPEC,
+        pins={**I2C_PINS, "en": ("en", "ena")},
+        settings=(
+            Setting("r_is", "Resistor at IS", OHMS, spec.DEFAULT_R_IS_OHMS, 100e3, 100e6),
+            Setting("led_voltage", "Forward voltage of an LED", VOLTS, 3.2, 1, 6),
+            Setting("address", "7-bit I2C address", None, spec.ADDRESS, 0x08, 0x77),
+            Setting("shutdown_clears", "Software shutdown clears the registers", None, 1, 0, 1),
+        ),
+        typical_volts=3.6,
+        supply_volts=spec.SUPPLY_VOLTS,
+        max_volts=7.0,
+    )
+    start_up_s = 1e-3
+
+    def comparators(self, feedback: Values) -> dict[str, int]:
+        falling, forward = spec.UVLO1_FALLING_VOLTS, self.settings["led_voltage"]
+        return {
+            "vin_ok": self.volts >= spec.UVLO2_VOLTS,
+            "vin_up": self._supply_above("uvlo1", falling + spec.UVLO1_HYSTERESIS_VOLTS, falling),
+            "headroom_low": self._headroom_low(feedback),
+            "vin_high": self.volts >= round(forward + spec.RETURN_VOLTS, 9),
+            "open_lamp": self._strings_that_are("open", "grounded"),
+        }
+
+    def _headroom_low(self, feedback: Values) -> bool:
+        enabled = [
+            led
+            for bit, (led, switch) in enumerate(zip(spec.LEDS, _SWITCHES, strict=True))
+            if feedback["enable_code"] & switch and feedback["live"] >> bit & 1
+        ]
+        if not all(map(self.conducts, enabled)):
+            return True
+        drop = spec.OUTPUT_OHMS_1X * sum(self.sink_ma(led, feedback) for led in enabled) / 1e3
+        needed = drop + self.settings["led_voltage"] + spec.HEADROOM_VOLTS
+        return bool(enabled) and self.volts < round(needed, 9)
+
+    def sink_ma(self, led: str, values: Values) -> float:
+        if led != "dm5":
+            table_ma = spec.STEP_MA[values["main_code" if led.startswith("dm") else "sub_code"]]
+        elif _DM5.code(values["enable_code"]) == spec.DM5_AUX:
+            table_ma = spec.AUX_MA[_IAUX.code(values["aux_code"]) % len(spec.AUX_MA)]
+        else:
+            table_ma = spec.STEP_MA[_IAUX.code(values["aux_code"])]
+        scale = _reference_amps(self.settings["r_is"]) / _reference_amps(spec.DEFAULT_R_IS_OHMS)
+        return table_ma * scale

@@ -1,0 +1,42 @@
+"""Around the TPS61177A: six strings, and a supply threshold that a register selects."""
+
+from edgelit.base.description import Description
+from edgelit.base.surroundings import I2C_PINS, Surroundings, Values, meaning, string_voltage
+from edgelit_rtl.spec import tps61177a as spec
+from edgelit_rtl.spec.timing import FULL_DUTY
+
+_CS = spec.SPEC.register("CS")
+_UVLO = spec.SPEC.register("UVLO")
+
+
+class TPS61177A(Surroundings):
+    description = Description(
+        spec.SPEC,
+        pins={**I2C_PINS, "en": ("en", "enb"), "pwm": ("pwm", "pwmb")},
+        settings=(string_voltage(32.0),),
+        typical_volts=12.0,
+        supply_volts=spec.SUPPLY_VOLTS,
+        max_volts=26.4,
+    )
+    start_up_s = 5e-3
+    _threshold = 0.0
+
+    def comparators(self, feedback: Values) -> dict[str, int]:
+        threshold = meaning(_UVLO, feedback["uvlo_code"])
+        if threshold != self._threshold:
+            # The code is 0 until RAM is loaded. Hysteresis carried over from that threshold would
+            # light a 3.3 V board whose UVLO is 3.5 V.
+            self._threshold = threshold
+            self._tripped["uvlo"] = False
+        return {
+            "vin_ok": self.volts >= spec.LOGIC_MIN_VOLTS,
+            "vin_up": self._supply_above("uvlo", threshold, threshold - spec.UVLO_HYSTERESIS_VOLTS),
+            "hot": self._hot(spec.SHUTDOWN_CELSIUS, spec.HYSTERESIS_CELSIUS),
+            "ovp": self._at_limit(feedback, spec.OVP_VOLTS, "open"),
+            "overcurrent": self.overcurrent,
+            "no_current": self._strings_that_are("open", "grounded"),
+            "grounded": self._strings_that_are("grounded"),
+        }
+
+    def sink_ma(self, led: str, values: Values) -> float:
+        return meaning(_CS, values["cs_code"]) * values["level"] / FULL_DUTY

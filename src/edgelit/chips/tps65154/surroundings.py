@@ -1,0 +1,89 @@
+"""Around the TPS65154: five rails, six strings and the supply's comparators."""
+
+from collections.abc import Mapping
+
+from edgelit.base.description import Description, Setting
+from edgelit.base.surroundings import I2C_PINS, Surroundings, Values, meaning, string_voltage
+from edgelit.base.units import AMPS, VOLTS
+from edgelit_rtl.spec import tps65154 as spec
+from edgelit_rtl.spec.timing import RAMP_STEPS
+
+_BY_PORT = {register.port: register for register in spec.SETTINGS}
+
+
+def _set_value(name: str, values: Values) -> float:
+    return meaning(_BY_PORT[f"{name}_code"], values[f"{name}_code"])
+
+
+def _ramped(rail: str, values: Values) -> float:
+    return _set_value(rail, values) * values[f"{rail}_ramp"] / RAMP_STEPS
+
+
+class TPS65154(Surroundings):
+    description = Description(
+        spec.SPEC,
+        pins={**I2C_PINS, "en": ("en",), "pwm": ("pwm",), "wp": ("wp",), "flk": ("flk",)},
+        settings=(
+            Setting("uvlo_rising", "Supply at which the chip starts", VOLTS, 1.8, 0.5, 5.5),
+            Setting("uvlo_falling", "Supply below which it resets", VOLTS, 1.7, 0.5, 5.5),
+            Setting("uvlo2", "AVDD above which the VCOM buffer runs", VOLTS, 5.0, 0.5, 9.6),
+            Setting("string_current", "Current of a sink that is on", AMPS, 20e-3, 1e-4, 0.1),
+            string_voltage(28.0),
+        ),
+        typical_volts=3.3,
+        supply_volts=spec.SUPPLY_VOLTS,
+        # Assumed: it is the rating of the other low-voltage chips.
+        max_volts=7.0,
+        rails=(*spec.RAILS, "vcom"),
+        faultable_rails=spec.RAILS,
+        ordered=(("uvlo_falling", "uvlo_rising"),),
+        output_aliases={"rst": "rst_n", "xao": "xao_n"},
+    )
+    rail_ports = (
+        *("vcc_en", "avdd_ramp", "vgl_ramp", "vgh_ramp", "vcom_en"),
+        *(f"{name}_code" for name in (*spec.RAILS, "vcom", "vmax", "vmin")),
+    )
+    start_up_s = 5e-3
+
+    def comparators(self, feedback: Values) -> dict[str, int]:
+        settings, fractions = self.settings, self.fractions
+        vin_ok = self._supply_above("uvlo", settings["uvlo_rising"], settings["uvlo_falling"])
+        detect = _set_value("vdet", feedback) if feedback["vdet_code"] else 0
+        return {
+            "vin_ok": vin_ok,
+            "vin_det": vin_ok and self.volts >= detect,
+            "vin_save": self.volts >= spec.SAVE_MIN_VOLTS,
+            "vcc_good": feedback["vcc_en"] and fractions["vcc"] >= spec.UNDERVOLTAGE_FRACTION,
+            "avdd_ok": _ramped("avdd", feedback) * fractions["avdd"] > settings["uvlo2"],
+            "rail_low": self._rails_below(spec.UNDERVOLTAGE_FRACTION),
+            "rail_short": self._rails_below(spec.SHORT_FRACTION),
+            "hot": self._hot(spec.SHUTDOWN_CELSIUS, spec.HYSTERESIS_CELSIUS),
+            "ovp": self._at_limit(feedback, _set_value("ovp", feedback), "open"),
+            "no_current": self._strings_that_are("open", "grounded"),
+        }
+
+    def _rails_below(self, limit: float) -> int:
+        return sum(1 << bit for bit, part in enumerate(self.fractions.values()) if part < limit)
+
+    def sink_ma(self, led: str, values: Values) -> float:
+        return self.settings["string_current"] * 1e3
+
+    def rails(
+        self, values: Values, fractions: Mapping[str, float] | None = None
+    ) -> dict[str, float]:
+        part = (self.fractions if fractions is None else fractions).get
+        avdd = _ramped("avdd", values) * part("avdd", 1)
+        vgl_reach = min(0.0, spec.VGL_DROP_VOLTS - avdd)
+        top, bottom = _set_value("vmax", values), _set_value("vmin", values)
+        eighths = bottom + (top - bottom) * values["vcom_code"] / spec.VCOM.mask
+        return {
+            "vcc": _set_value("vcc", values) * values["vcc_en"] * part("vcc", 1),
+            "avdd": avdd,
+            # Adding 0 turns the -0.0 of a rail that is off into 0.0.
+            "vgl": max(_ramped("vgl", values) * part("vgl", 1), vgl_reach) + 0.0,
+            "vgh": _ramped("vgh", values) * part("vgh", 1),
+            "vcom": avdd * eighths / 8 * values["vcom_en"],
+        }
+
+    def settled(self, values: Values) -> bool:
+        return bool(values["shaping_en"] and values["xao_n"] and values["avdd_ramp"] == RAMP_STEPS)

@@ -1,0 +1,1 @@
+"""A run in words: events, transfers, and why the panel is dark."""

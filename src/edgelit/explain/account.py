@@ -1,0 +1,144 @@
+"""Everything that happened in a run as one list in order of time, short enough to read."""
+
+from collections.abc import Iterator
+from itertools import groupby, islice
+from math import isclose
+from operator import attrgetter
+
+from edgelit import Board
+from edgelit.base import units
+from edgelit.base.records import Frame, LedReading, Measurement, Transfer
+from edgelit.explain.transfers import describe_transfers
+
+from .chronicle import Event, gap
+
+#: Events this close together share a line.
+_MOMENT_S = 5e-6
+#: How many lines are kept at each end: of one source's unbroken run, and of the whole.
+_ENDS_OF_RUN = (12, 4)
+_ENDS_OF_ALL = (70, 40)
+_FEWEST_FOLDED = 3
+_MOST_ALARMS_KEPT = 8
+_LONGEST_LINE = 700
+#: Staggered strings differ by this much, only because a measurement cuts their pulses.
+_ALIKE = 0.002
+_FIGURES = attrgetter("average_ma", "peak_ma", "duty", "frequency_hz")
+
+
+def account(board: Board, events: list[Event]) -> list[Event]:
+    traffic = [*_transfers(board), *map(_frame, board.frames)]
+    measurements = map(_measurement, board.measurements)
+    ordered = sorted([*events, *traffic, *measurements], key=attrgetter("time_s"))
+    lines: list[Event] = []
+    for _, run in groupby(_joined(ordered), attrgetter("source")):
+        lines += _abridged(list(run), *_ENDS_OF_RUN)
+    return list(_abridged(lines, *_ENDS_OF_ALL))
+
+
+def _abridged(events: list[Event], head: int, tail: int) -> Iterator[Event]:
+    """Both ends; and from between them the first alarms, which may be why the panel is dark."""
+    middle = range(head, len(events) - tail)
+    alarms = set(islice((at for at in middle if events[at].alarming), _MOST_ALARMS_KEPT))
+    for hidden, places in groupby(range(len(events)), lambda at: at in middle and at not in alarms):
+        stretch = [events[at] for at in places]
+        if hidden and len(stretch) >= _FEWEST_FOLDED:
+            yield gap(stretch[0], sum(event.hides or 1 for event in stretch))
+        else:
+            yield from stretch
+
+
+def _joined(events: list[Event]) -> Iterator[Event]:
+    """What the board, or the chip, does in one moment goes on one line."""
+    held: Event | None = None
+    for event in events:
+        if (
+            held
+            and event.source in ("board", "chip")
+            and (event.source, event.alarming) == (held.source, held.alarming)
+            and not (event.hides or held.hides)
+            and event.time_s - held.time_s <= _MOMENT_S
+            and len(held.text) < _LONGEST_LINE
+        ):
+            held = held._replace(text=f"{held.text}; {event.text}")
+            continue
+        if held:
+            yield held
+        held = event
+    if held:
+        yield held
+
+
+def _transfers(board: Board) -> Iterator[Event]:
+    transfers = board.transfers
+    own = {target.address for target in board.chip.targets}
+    if "address" in board.settings:
+        own = {int(board.settings["address"])}
+    told = zip(transfers, describe_transfers(board.chip, transfers), strict=True)
+    for ours, group in groupby(told, lambda pair: pair[0].address in own):
+        run = list(group)
+        if not ours and len(run) >= _FEWEST_FOLDED:
+            yield _others([transfer for transfer, _ in run])
+            continue
+        for index, (transfer, words) in enumerate(run):
+            if not (index + 1 < len(run) and _only_points(transfer, run[index + 1][0])):
+                text = words if len(words) <= _LONGEST_LINE else words[:_LONGEST_LINE] + " ..."
+                yield Event(transfer.time_s, "i2c", text, ours and not transfer.acked)
+
+
+def _only_points(transfer: Transfer, following: Transfer) -> bool:
+    """It sets the pointer for the next transfer, whose words name the register."""
+    sets_pointer = transfer.acked and not transfer.read and len(transfer.data) == 1
+    return (
+        sets_pointer
+        and following.read
+        and following.acked
+        and following.address == transfer.address
+    )
+
+
+def _others(transfers: list[Transfer]) -> Event:
+    addresses = sorted({transfer.address for transfer in transfers})
+    if len(addresses) > _FEWEST_FOLDED:
+        whom = f"{len(addresses)} addresses from 0x{addresses[0]:02x} to 0x{addresses[-1]:02x}"
+    else:
+        whom = ", ".join(f"0x{address:02x}" for address in addresses)
+    return Event(transfers[0].time_s, "i2c", f"{len(transfers):,} transfers to others: {whom}")
+
+
+def _frame(frame: Frame) -> Event:
+    what = "frame" if frame.code is None else f"code {frame.code}"
+    fate = "accepted" if frame.accepted else "dropped"
+    text = f"{what} {fate}{' and acknowledged' if frame.acked else ''}"
+    return Event(frame.time_s, "frame", text, not frame.accepted)
+
+
+def _measurement(measurement: Measurement) -> Event:
+    lit = [
+        f"{names} {milliamps(reading.average_ma)}"
+        for names, reading in alike(measurement.leds)
+        if reading.peak_ma
+    ]
+    span = units.show(measurement.duration_s, units.SECONDS)
+    return Event(measurement.time_s, "meter", f"over {span}: {', '.join(lit) or 'all LEDs dark'}")
+
+
+def milliamps(value: float) -> str:
+    return f"{value:.4g} mA"
+
+
+def alike(leds: dict[str, LedReading]) -> Iterator[tuple[str, LedReading]]:
+    """The mean of neighbours in one bank that read much the same, under a name such as IFB1-6."""
+    groups: list[list[str]] = []
+    for name in leds:
+        first = groups[-1][0] if groups else ""
+        if first[:-1] == name[:-1] and all(
+            isclose(one, other, rel_tol=_ALIKE)
+            for one, other in zip(_FIGURES(leds[first]), _FIGURES(leds[name]), strict=True)
+        ):
+            groups[-1].append(name)
+        else:
+            groups.append([name])
+    for group in groups:
+        columns = zip(*(_FIGURES(leds[name]) for name in group), strict=True)
+        mean = LedReading(*(sum(column) / len(group) for column in columns))
+        yield group[0].upper() + (f"-{group[-1][-1]}" if group[1:] else ""), mean

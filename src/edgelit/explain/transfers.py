@@ -1,0 +1,77 @@
+"""Transfers in words."""
+
+from collections.abc import Iterable
+
+from edgelit.base.records import Transfer
+from edgelit.checks.access import Access, Registers
+from edgelit.regmap.wording import is_whole, value_of
+from edgelit_rtl.spec import ChipSpec
+from edgelit_rtl.spec.schema import Register
+
+#: Of a longer transfer, only so many bytes are put in words.
+_MOST_BYTES = 32
+
+
+def describe_transfers(chip: ChipSpec, transfers: Iterable[Transfer]) -> list[str]:
+    """One line for each transfer, such as `0x74 write AVDD = 0x1f (9.6 V)`.
+
+    Give all of a run's transfers, in order: a read starts where the transfers before left off.
+    """
+    ours = {target.address: Registers(target) for target in chip.targets}
+    # An address that the chip acknowledged but its datasheet does not name was set by the user.
+    moved = next(iter(ours.values()))
+    lines = []
+    for transfer in transfers:
+        if transfer.acked:
+            words = _ours(transfer, ours.get(transfer.address, moved))
+        else:
+            words = _unanswered(transfer, transfer.address in ours)
+        lines.append(f"{transfer.address:#04x} {words}")
+    return lines
+
+
+def _verb(transfer: Transfer) -> str:
+    return "read" if transfer.read else "write"
+
+
+def _abridged(parts: list[str], count: int, separator: str) -> str:
+    more = [f"and {count - len(parts)} more"] if count > len(parts) else []
+    return separator.join(parts + more)
+
+
+def _unanswered(transfer: Transfer, ours: bool) -> str:
+    data = [f"{byte:#04x}" for byte in transfer.data[:_MOST_BYTES]]
+    words = f"{_verb(transfer)} {_abridged(data, len(transfer.data), ' ')}".rstrip()
+    return f"{words}, {'not acknowledged' if ours else 'not for this chip'}"
+
+
+def _ours(transfer: Transfer, registers: Registers) -> str:
+    taken = (registers.take(transfer.read, *byte) for byte in enumerate(transfer.data))
+    accesses = [access for access in taken if access]
+    if accesses:
+        parts = [_access(access) for access in accesses[:_MOST_BYTES]]
+        return f"{_verb(transfer)} {_abridged(parts, len(accesses), '; ')}"
+    if not transfer.data:
+        return "probe, acknowledged"
+    register = registers.at(registers.pointer)
+    return f"point to {register.name if register else f'register {registers.pointer:#04x}'}"
+
+
+def _access(access: Access) -> str:
+    register = access.register
+    if register is None:
+        note = "unmapped"
+    elif access.read and not register.readable:
+        note = "write-only"
+    else:
+        note = in_words(register, access.value)
+    return f"{access.name} = {access.value:#04x}" + (f" ({note})" if note else "")
+
+
+def in_words(register: Register, value: int) -> str:
+    """What a register's value selects, or nothing if it is a plain number."""
+    return ", ".join(
+        ("" if is_whole(register) else f"{part.name}: ") + value_of(part, part.code(value))
+        for part in register.fields
+        if part.values
+    )

@@ -1,0 +1,85 @@
+"""The page's tables, as plain text."""
+
+import re
+from typing import TYPE_CHECKING, Any
+
+from edgelit.base import units
+from edgelit.base.records import Frame, Measurement, Transfer
+from edgelit.explain.transfers import describe_transfers, in_words
+
+if TYPE_CHECKING:
+    from edgelit.bench.board import Board
+
+_SHOWN_BYTES = 32
+_FULL_CODE = 511
+
+
+def traffic(board: "Board", limit: int) -> dict[str, Any]:
+    """Each row: the time, whether the chip took it, the bytes or code, and what it means."""
+    if board.chip.bus == "i2c":
+        title, total = "Transfers", len(board.transfers)
+        transfers = board.transfers[:limit]
+        rows = list(map(_transfer, transfers, describe_transfers(board.chip, transfers)))
+    else:
+        title, total = "Frames", len(board.frames)
+        rows = list(map(_frame, board.frames[:limit]))
+    return {"title": title, "total": total, "rows": rows}
+
+
+def _transfer(transfer: Transfer, words: str) -> list[object]:
+    data = bytes(transfer.data[:_SHOWN_BYTES]).hex(" ")
+    if len(transfer.data) > _SHOWN_BYTES:
+        data += f" … ({len(transfer.data)} bytes)"
+    wire = f"{transfer.address:02x} {'R' if transfer.read else 'W'} {data}"
+    words = words.removeprefix(f"{transfer.address:#04x} ")
+    return [round(transfer.time_s, 9), int(transfer.acked), wire.rstrip(), words]
+
+
+def _frame(frame: Frame) -> list[object]:
+    if frame.code is None:
+        wire, words = "?", "broke off before its code"
+    else:
+        share = units.show(frame.code / _FULL_CODE, units.FRACTION, 3)
+        wire, words = str(frame.code), f"{share} of full scale" if frame.accepted else "dropped"
+    words += ", acknowledged" * frame.acked
+    return [round(frame.time_s, 9), int(frame.accepted), wire, words]
+
+
+def measurements(board: "Board", limit: int) -> dict[str, Any]:
+    """Each row: the time, the duration, and lines on the LEDs and on the rails."""
+    rows = list(map(_measurement, board.measurements[:limit]))
+    return {"title": "Measurements", "total": len(board.measurements), "rows": rows}
+
+
+def _measurement(measurement: Measurement) -> list[object]:
+    alike: dict[str, list[str]] = {}
+    for name, led in measurement.leds.items():
+        words = f"{led.average_ma:.2f} mA" if led.peak_ma else "off"
+        if led.peak_ma and led.duty < 1:
+            words += f" ({led.peak_ma:.2f} mA for {units.show(led.duty, units.FRACTION, 2)}"
+            words += (
+                f" at {units.show(led.frequency_hz, units.HERTZ, 3)})" if led.frequency_hz else ")"
+            )
+        alike.setdefault(words, []).append(name)
+    lines = [f"{', '.join(names)}: {words}" for words, names in alike.items()]
+    if measurement.rails:
+        lines.append(
+            ", ".join(f"{name} {volts:.2f} V" for name, volts in measurement.rails.items())
+        )
+    # A number stays on one line with its unit.
+    text = re.sub(r"(?<=\d) (?=[mk]?(?:A|V|Hz|%))", "\N{NO-BREAK SPACE}", "\n".join(lines))
+    return [round(measurement.time_s, 9), measurement.duration_s, text]
+
+
+def registers(board: "Board") -> list[list[str]]:
+    """The heading, and a row for each register."""
+    values, cells = board.registers, board.eeprom
+    rows = [["Register", "Address", "Value", "Meaning", "EEPROM"]]
+    for target in board.chip.targets:
+        for register in target.registers:
+            name, value = register.name, values[register.name]
+            address = f"{target.address:02x}:{register.address:02x}"
+            cell = f"0x{cells[name]:02x}" if name in cells else ""
+            meaning = in_words(register, value) or str(value)
+            rows.append([name, address, f"0x{value:02x}", meaning, cell])
+    return rows if cells else [row[:-1] for row in rows]

@@ -1,0 +1,76 @@
+"""A capture with its channels matched to pins, for the `replay` statement and command."""
+
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from edgelit.base import units
+from edgelit.base.errors import InputError
+from edgelit.base.files import StrPath
+from edgelit.chips import Description
+
+from .scope import Scope
+from .session import Action
+from .words import Words, quote
+
+if TYPE_CHECKING:
+    from edgelit import Board
+
+Edge = tuple[float, str, int]
+
+
+class Replay:
+    """Reads the file through at once, so that a bad one is refused before anything runs."""
+
+    def __init__(self, path: StrPath, description: Description, mapping: Mapping[str, str]) -> None:
+        from edgelit.captures import open_capture
+
+        channels = dict(mapping)
+        rate = channels.pop("rate", None)
+        rate_hz = None if rate is None else units.parse(rate, units.HERTZ)
+        self.capture = open_capture(path, rate_hz=rate_hz)
+        self.channels = self.capture.match(description.pins, channels)
+        self.capture.validate()
+
+    def edges(self) -> Iterator[Edge]:
+        return self.capture.edges(self.channels)
+
+    def play(self, board: "Board") -> None:
+        board.replay(self.edges(), self.capture.sample_period_s)
+
+
+def assignments(texts: Sequence[str], form: str) -> dict[str, str]:
+    """`NAME=VALUE` words, by lower-case name."""
+    values: dict[str, str] = {}
+    for text in texts:
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not (name and value):
+            raise InputError(f"{quote(text)} is not {form}")
+        if name.lower() in values:
+            raise InputError(f"{quote(name)} is given twice")
+        values[name.lower()] = value
+    return values
+
+
+def replay(words: Words, scope: Scope) -> Action:
+    name = words.take("the capture's file name")
+    path = scope.folder / os.path.expanduser(name)
+    if "\\" in name and not os.path.exists(path):
+        path = scope.folder / name.replace("\\", "/")
+    form = 'PIN=CHANNEL; put a name that has spaces in quotes, as in scl="Channel 0"'
+    loaded = Replay(path, scope.description, assignments(_rejoined(words.rest()), form))
+    scope.captures.append(path)
+    return lambda session: loaded.play(session.board)
+
+
+def _rejoined(parts: list[str]) -> list[str]:
+    """Undo the spaces in `scl = D0` and `rate=500 kHz`."""
+    joined: list[str] = []
+    for part in parts:
+        is_unit = re.fullmatch(r"[kmg]?hz", part, re.IGNORECASE)
+        if joined and (joined[-1].endswith("=") or part.startswith("=") or is_unit):
+            joined[-1] += part
+        else:
+            joined.append(part)
+    return joined

@@ -1,0 +1,1 @@
+"""The build cache, and finding compilers and simulators."""
