@@ -1,11 +1,14 @@
 """Cycle-accurate models of four TI backlight chips. Start with `Board`."""
 
+import sys
+
 from .base.errors import EdgelitError, InputError, MismatchError, ToolError
 from .base.observer import Observer
 from .base.records import Finding, Frame, LedReading, Measurement, Transfer
 from .bench.board import Board
 from .bench.easyscale_controller import EasyScaleTiming
 from .bench.i2c_controller import BusTimeout, I2CRead, I2CWrite, Nack
+from .moved import OldModules, moved_from
 
 __all__ = [
     "Board",
@@ -25,3 +28,6 @@ __all__ = [
     "ToolError",
     "Transfer",
 ]
+
+sys.meta_path.append(OldModules())
+__getattr__ = moved_from(__name__)

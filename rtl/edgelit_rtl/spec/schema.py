@@ -151,6 +151,37 @@ I2C_INPUTS = (Port("scl_i", "Level of SCL"), Port("sda_i", "Level of SDA"))
 SDA_OE = Port("sda_oe", "Pull SDA low")
 
 
+@dataclass(frozen=True, kw_only=True)
+class Roles:
+    """Which port plays which part, so that shared code names none. "" is a part that none plays."""
+
+    #: Inputs from the board: the enable, which also carries EasyScale, and the brightness.
+    enable: str = ""
+    dimming: str = ""
+    #: Inputs that the board holds high until it is told otherwise.
+    pulled_up: tuple[str, ...] = ()
+    #: Comparators: the supply keeps the chip's state, and it is high enough for light.
+    powered: str = "vin_ok"
+    above_lockout: str = "vin_ok"
+    #: Comparators: too hot, the boost is at its voltage limit, and its switch at the current limit.
+    hot: str = ""
+    at_limit: str = ""
+    overcurrent: str = ""
+    #: Outputs: out of reset and shutdown, and the converter that feeds the LEDs runs.
+    running: str = "ready"
+    converter: str = "boost_en"
+    #: Outputs: a fault has latched the chip off, and the strings that have not been dropped.
+    fault: str = ""
+    live: str = ""
+    #: Outputs: in EasyScale mode, and a frame was accepted.
+    detected: str = ""
+    accepted: str = ""
+    #: For each output that is high during a save, the strobe that completes it.
+    saves: Mapping[str, str] = field(default_factory=dict)
+    #: The outputs, besides LEDs and open-drain lines, that are pins of the package.
+    output_pins: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class ChipSpec:
     name: str
@@ -164,6 +195,14 @@ class ChipSpec:
     open_drain: Mapping[str, str]
     #: Build-time parameters of the RTL and the model, with their defaults.
     parameters: Mapping[str, int] = field(default_factory=dict)
+    roles: Roles = field(default_factory=Roles)
+    #: The chip whose RTL and model this one shares, if it has none of its own.
+    parent: str = ""
+
+    @property
+    def design(self) -> str:
+        """The name of its RTL and its model."""
+        return self.parent or self.name
 
     @property
     def registers(self) -> tuple[Register, ...]:

@@ -8,6 +8,7 @@ from .schema import (
     Kind,
     Port,
     Register,
+    Roles,
     Target,
     led_ports,
     register_ports,
@@ -123,4 +124,11 @@ SPEC = ChipSpec(
     ),
     open_drain={"sda_i": "sda_oe"},
     parameters={"address": ADDRESS, "shutdown_clears": 1},
+    roles=Roles(
+        enable="en",
+        pulled_up=("scl_i", "sda_i"),
+        above_lockout="vin_up",
+        converter="pump_en",
+        live="live",
+    ),
 )

@@ -1,7 +1,7 @@
 """TPS61162D: two-string backlight driver, dimmed by EasyScale or by PWM duty."""
 
 from . import easyscale
-from .schema import ChipSpec, Field, Kind, Port, Register, Target, led_ports, register_ports
+from .schema import ChipSpec, Field, Kind, Port, Register, Roles, Target, led_ports, register_ports
 from .timing import MS, US
 
 STRINGS = 2
@@ -68,4 +68,14 @@ SPEC = ChipSpec(
         Port("boost_clk", "Clock of the boost, 1.2 MHz", kind=Kind.CLOCK),
     ),
     open_drain={"en_i": "en_oe"},
+    roles=Roles(
+        enable="en_i",
+        dimming="pwm",
+        hot="hot",
+        running="awake",
+        fault="fault",
+        live="live",
+        detected="easyscale",
+        accepted="accepted",
+    ),
 )

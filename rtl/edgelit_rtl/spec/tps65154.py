@@ -8,6 +8,7 @@ from .schema import (
     Kind,
     Port,
     Register,
+    Roles,
     Target,
     control_register,
     led_ports,
@@ -177,4 +178,15 @@ SPEC = ChipSpec(
         Port("boost_clk", "Clock of the backlight boost, at FSW3", kind=Kind.CLOCK),
     ),
     open_drain={"sda_i": "sda_oe"},
+    roles=Roles(
+        enable="en",
+        dimming="pwm",
+        pulled_up=("scl_i", "sda_i", "wp"),
+        hot="hot",
+        at_limit="ovp",
+        fault="fault",
+        live="live",
+        saves={"saving": "saved", "ivr_saving": "ivr_saved"},
+        output_pins=("rst_n", "xao_n"),
+    ),
 )

@@ -17,6 +17,7 @@ from edgelit.chips import surroundings_of
 from edgelit_rtl.spec.timing import DEFAULT_CLOCK_HZ, Timing
 
 from . import eeprom_file
+from .checker import Checker
 from .easyscale_controller import EasyScaleController
 from .i2c_controller import I2CController
 from .measure import measure
@@ -55,8 +56,6 @@ class Board:
         announce: Callable[[str], None] | None = None,
         progress: Callable[[float], None] | None = None,
     ) -> None:
-        from edgelit.checks import Checker
-
         #: Turns output values into milliamps and volts.
         self.analog = surroundings_of(chip)(settings)
         self._names = self.analog.description

@@ -1,5 +1,5 @@
-"""Decode the chip's bus, and say which datasheet rules the traffic broke."""
+"""Bus decoders, and the rules that chips share. What is one chip's own is in `edgelit.chips`."""
 
-from .checker import Checker
+from edgelit.moved import moved_from
 
-__all__ = ["Checker"]
+__getattr__ = moved_from(__name__)

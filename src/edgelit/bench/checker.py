@@ -8,24 +8,23 @@ from typing import Any
 from edgelit.base.observer import Observer
 from edgelit.base.protocol import Change
 from edgelit.base.records import Finding, Frame, Transfer
+from edgelit.checks.access import AccessRules
+from edgelit.checks.assumptions import BacklightStart, BelowUvlo, ShutdownClears
+from edgelit.checks.byte_rules import ByteRules
+from edgelit.checks.easyscale_rules import EasyScaleRules
+from edgelit.checks.easyscale_wire import EasyScaleWire
+from edgelit.checks.i2c_bus import I2CBus
+from edgelit.checks.i2c_wire import I2CWire
+from edgelit.checks.log import Log
+from edgelit.checks.never_lit import NeverLit
+from edgelit.checks.protection import Protection
+from edgelit.checks.pwm_rules import PwmRules
+from edgelit.checks.rails import watch_rail_settings
+from edgelit.checks.saves import EepromRules
+from edgelit.checks.signals import SAMPLE_PERIOD, WAVE, Event, Signals
+from edgelit.checks.supply import watch_supply
 from edgelit_rtl.spec import ChipSpec, Timing, tps60251, tps61177a, tps65154
 from edgelit_rtl.spec.schema import Kind
-
-from .access import AccessRules
-from .assumptions import BacklightStart, BelowUvlo, ShutdownClears
-from .byte_rules import ByteRules
-from .easyscale_rules import EasyScaleRules
-from .easyscale_wire import EasyScaleWire
-from .i2c_bus import I2CBus
-from .i2c_wire import I2CWire
-from .log import Log
-from .never_lit import NeverLit
-from .protection import Protection
-from .pwm_rules import PwmRules
-from .rails import watch_rail_settings
-from .saves import EepromRules
-from .signals import SAMPLE_PERIOD, WAVE, Event, Signals
-from .supply import watch_supply
 
 #: Changes wait until there are this many, or a result is read: small batches cost more each.
 _BATCH = 4096
