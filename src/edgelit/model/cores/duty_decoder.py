@@ -1,4 +1,4 @@
-"""The duty of a PWM input, measured from one rise to the next."""
+"""The duty of a PWM input, from one rise to the next. `_edge` is the rule; locking saves time."""
 
 from collections.abc import Sequence
 

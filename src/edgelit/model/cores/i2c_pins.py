@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from operator import itemgetter
 
 from edgelit.base.protocol import Change
+from edgelit.model.kernel import Signal
 from edgelit.model.waves import NEVER
 
 #: The levels of both wires are kept as one number, with these bits.
@@ -43,12 +44,14 @@ class I2CPins:
             return ()
         return [change for change in changes if change[1] not in DRIVERS]
 
-    def pull(self, cycle: int, driver: str, low: int) -> None:
-        if self._open_drain:
+    def pull(self, output: Signal, driver: str, now: int, low: int) -> None:
+        """From the next cycle, the target's `output` pulls a wire low or lets it go."""
+        if low != output.planned and self._open_drain:
             queue, place = self.queue, 0
-            while queue[place][0] <= cycle:
+            while queue[place][0] <= now + 1:
                 place += 1
-            queue.insert(place, (cycle, driver, not low))
+            queue.insert(place, (now + 1, driver, not low))
+        output.next(low)
 
     def unmoved(self, drivers: int, end: int) -> int:
         """The wires that stay as `drivers` leave them in every cycle before `end`."""

@@ -1,10 +1,12 @@
 """An I2C target, after NXP's UM10204.
 
-It is the simulator's `Stream`: the bits of a byte go by in one loop, and the rest of the chip hears
-only of whole bytes. So unless `rx_data` is a port, it is up to date only with the strobes.
+The protocol is `_start_or_stop` and `_clock_fell`. Only `advance`, at the end, is written for
+speed: as the simulator's `Stream` it takes a byte's edges in one loop, and the rest of the chip
+hears only of whole bytes. So unless `rx_data` is a port, it is up to date only with the strobes.
 """
 
 from collections.abc import Sequence
+from functools import partial
 
 from edgelit.model.kernel import Part, Signal, Simulator
 from edgelit.model.waves import NEVER
@@ -51,6 +53,8 @@ class I2CTarget(Part):
 
         self.sda_oe, self.scl_oe, self.rx_data, self.selected = (Signal(sim) for _ in range(4))
         self.addressed, self.received, self.sent, self.stop = (Signal(sim) for _ in range(4))
+        self._pull_sda = partial(pins.pull, self.sda_oe, "sda_released")
+        self._pull_scl = partial(pins.pull, self.scl_oe, "scl_released")
         self.due = NEVER
         pins.on_queued = self._find_due
         sim.stream = self
@@ -63,62 +67,6 @@ class I2CTarget(Part):
             self._pull_scl(now, 0)
         self._find_due()
         return NEVER
-
-    def _find_due(self) -> None:
-        edge = self._pins.queue[0][0] + self._latency
-        self.due = edge if edge < self._condition else self._condition
-
-    def advance(self, last: int) -> int:
-        pins, samples, latency = self._pins, self._samples, self._latency
-        queue, drivers, seen = pins.queue, pins.drivers, self._seen
-        byte, clocks, condition = self._byte, self._clocks, self._condition
-        sending, every_bit = self._state == READING, self.rx_data.port
-        fell = False
-
-        # Cycles here are those at the pins, which the target sees `latency` later.
-        horizon = (last if last < condition else condition) - latency
-        following = queue[0][0]
-        while following <= horizon:
-            cycle, driver, level = queue.popleft()
-            drivers = drivers | DRIVERS[driver] if level else drivers & ~DRIVERS[driver]
-            following = queue[0][0]
-            if following == cycle:
-                continue
-            moved = (drivers & drivers >> 2) ^ seen
-            if following - cycle < samples and moved:
-                moved &= pins.unmoved(drivers, cycle + samples)
-            seen ^= moved
-            if moved & SCL:
-                if seen & SCL:
-                    byte = (byte << 1 | seen >> 1) & 0xFF
-                    clocks += 1
-                    if every_bit:
-                        last = cycle + latency
-                        break
-                    continue
-                if condition != NEVER:
-                    condition, horizon = NEVER, last - latency
-                if clocks >= BYTE_CLOCKS:
-                    fell = self._state != IDLE
-                elif sending:
-                    fell = byte >> 7 == self.sda_oe.value
-                if fell:
-                    last = cycle + latency
-                    break
-            elif moved and seen & SCL and self._enable.value:
-                condition = cycle + latency + self._hold
-                horizon = min(last, condition) - latency
-
-        pins.drivers, self._seen = drivers, seen
-        self._byte, self._clocks, self._condition = byte, clocks, condition
-        if fell:
-            self._clock_fell(last)
-        elif condition <= last:
-            last = condition
-            self._start_or_stop(last)
-        self.rx_data.next(self._byte)
-        self._find_due()
-        return last
 
     def _start_or_stop(self, now: int) -> None:
         self._condition = NEVER
@@ -160,7 +108,7 @@ class I2CTarget(Part):
         self._clocks = 0
         if self._state == WRITING:
             self._pull_sda(now, 0)
-        elif self._byte & 1:
+        elif self._byte & 1:  # The controller did not acknowledge.
             self._state = IDLE
             self._pull_sda(now, 0)
         else:
@@ -170,12 +118,63 @@ class I2CTarget(Part):
     def _send_bit(self, now: int) -> None:
         self._pull_sda(now, self._byte >> 7 ^ 1)
 
-    def _pull_sda(self, now: int, low: int) -> None:
-        if low != self.sda_oe.planned:
-            self.sda_oe.next(low)
-            self._pins.pull(now + 1, "sda_released", low)
+    def _find_due(self) -> None:
+        edge = self._pins.queue[0][0] + self._latency
+        self.due = edge if edge < self._condition else self._condition
 
-    def _pull_scl(self, now: int, low: int) -> None:
-        if low != self.scl_oe.planned:
-            self.scl_oe.next(low)
-            self._pins.pull(now + 1, "scl_released", low)
+    def advance(self, last: int) -> int:
+        """Follow the filtered wires up to cycle `last`, or to the first thing that needs an answer.
+
+        A rise of SCL shifts SDA into the byte. A fall is `_clock_fell`, unless that would change
+        nothing. A move of SDA under a high SCL is `_start_or_stop`, unless SCL falls first.
+        """
+        pins, samples, latency = self._pins, self._samples, self._latency
+        queue, drivers, seen = pins.queue, pins.drivers, self._seen
+        byte, clocks, condition = self._byte, self._clocks, self._condition
+        sending, every_bit = self._state == READING, self.rx_data.port
+        answers = False
+
+        # Cycles here are those at the pins, which the target sees `latency` later.
+        horizon = (last if last < condition else condition) - latency
+        following = queue[0][0]
+        while following <= horizon:
+            cycle, driver, level = queue.popleft()
+            drivers = drivers | DRIVERS[driver] if level else drivers & ~DRIVERS[driver]
+            following = queue[0][0]
+            if following == cycle:
+                continue
+            moved = (drivers & drivers >> 2) ^ seen
+            if following - cycle < samples and moved:  # It may be a spike.
+                moved &= pins.unmoved(drivers, cycle + samples)
+            seen ^= moved
+            if moved & SCL:
+                if seen & SCL:  # SCL rose.
+                    byte = (byte << 1 | seen >> 1) & 0xFF
+                    clocks += 1
+                    if every_bit:
+                        last = cycle + latency
+                        break
+                    continue
+                if condition != NEVER:
+                    condition, horizon = NEVER, last - latency
+                if clocks >= BYTE_CLOCKS:
+                    answers = self._state != IDLE
+                elif sending:
+                    answers = byte >> 7 == self.sda_oe.value  # The next bit differs.
+                if answers:
+                    last = cycle + latency
+                    break
+            elif moved and seen & SCL and self._enable.value:
+                condition = cycle + latency + self._hold
+                horizon = min(last, condition) - latency
+
+        pins.drivers, self._seen = drivers, seen
+        self._byte, self._clocks, self._condition = byte, clocks, condition
+        if answers:
+            self._clock_fell(last)
+        elif condition <= last:
+            last = condition
+            self._start_or_stop(last)
+        self.rx_data.next(self._byte)
+        self._find_due()
+        return last

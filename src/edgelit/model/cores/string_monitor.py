@@ -23,13 +23,10 @@ class StringMonitor(Part):
         self._all = (1 << count) - 1
         self.live = Signal(sim, self._all)
         self._watched = Signal(sim)
-        if ticks is None:
-            self._suspect = self._expired = Signal(sim)
-        else:
-            self._suspect, self._expired = (
-                suspect,
-                Timer(sim, self._watched, tick, ticks=ticks).done,
-            )
+        self._suspect = self._expired = Signal(sim)
+        if ticks is not None:
+            self._suspect = suspect
+            self._expired = Timer(sim, self._watched, tick, ticks=ticks).done
         super().__init__(sim, enable, drop, self._suspect, self._watched, self._expired, self.live)
 
     def react(self, now: int) -> int:
