@@ -8,11 +8,11 @@ import sys
 from pathlib import Path
 
 import pytest
-from planted_bugs import BUGS
-from proofs import PROOFS
-from proofs.listing import listing
 
 import edgelit_rtl
+from formal.planted_bugs import BUGS
+from formal.proofs import PROOFS
+from formal.proofs.listing import listing
 
 HERE = Path(__file__).parent
 WORK = HERE.parent / "sim_build" / "formal"
@@ -22,8 +22,8 @@ RTL = Path(edgelit_rtl.__file__).parent
 def sby(proof, mode, folder, rtl=RTL):
     """The task's verdict, and its log."""
     done = subprocess.run(
-        [sys.executable, "-m", "proofs", proof, mode, folder],
-        cwd=HERE,
+        [sys.executable, "-m", "formal.proofs", proof, mode, folder],
+        cwd=HERE.parent,
         env={**os.environ, "PYTHONPATH": str(rtl.parent)},
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
@@ -66,4 +66,4 @@ def test_every_core_and_chip_has_a_planted_bug():
 
 def test_the_list_of_claims_is_current():
     page = (HERE / "README.md").read_text(encoding="utf-8")
-    assert page == listing(), "run `python -m proofs.listing > README.md` in formal/"
+    assert page == listing(), "run `python -m formal.proofs.listing > formal/README.md`"

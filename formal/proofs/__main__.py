@@ -1,4 +1,4 @@
-"""Run one SymbiYosys task: `python -m proofs NAME prove|cover FOLDER`. Prints its verdict."""
+"""Run one SymbiYosys task: `python -m formal.proofs NAME prove|cover FOLDER`."""
 
 import os
 import subprocess

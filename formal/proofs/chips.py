@@ -13,6 +13,9 @@ from .harness import REAL, Proof, SlowClock
 class ChipProof(Proof):
     depth = 8
 
+    #: Mutation testing holds the same claims to a chip with shorter timers.
+    proved_at = REAL
+
     def chip(
         self, name: str, timing: Timing, eeprom: dict[str, int] | None = None, **steady: Value | int
     ) -> Shell:
@@ -20,7 +23,7 @@ class ChipProof(Proof):
         if self.covering:
             dut = build_chip(name, timing=timing, eeprom=eeprom)
         else:
-            dut = build_chip(name, timing=REAL)
+            dut = build_chip(name, timing=self.proved_at)
         self.add(dut.logic if self.covering else dut, **(steady if self.covering else {}))
         self.leds = Cat(getattr(dut.logic, led.name) for led in dut.logic.spec.leds)
         return dut

@@ -12,7 +12,7 @@ Every claim below holds for all time, by k-induction, on the RTL at 25 MHz with 
 (but for DutySmall). Inputs are free except as listed under *Assumes*. Covers are searched for from
 power-up, with timers shortened through the RTL's parameters.
 [docs/verification.md](../docs/verification.md) has the command and the limits.
-`python -m proofs.listing` writes this page.
+`python -m formal.proofs.listing` writes this page.
 """
 
 

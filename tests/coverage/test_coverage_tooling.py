@@ -1,13 +1,14 @@
 """`make coverage` must fail when it should. These try its judgement without a simulation."""
 
 import pytest
+
 from rtl_coverage.functional import Group
 from rtl_coverage.hierarchy import Instance
+from rtl_coverage.line_names import VerilogModule
 from rtl_coverage.machines import add_machine_coverage
-from rtl_coverage.report import summary
+from rtl_coverage.tables import summary
 from rtl_coverage.tally import Point, Tally
 from rtl_coverage.traces import Probe, Trace
-from rtl_coverage.verilog import VerilogModule
 
 
 def waived(tmp_path, text):

@@ -11,7 +11,7 @@ import pytest
 from edgelit_rtl.spec import CHIPS
 
 ROOT = Path(__file__).resolve().parents[2]
-PLAN = tomllib.loads((ROOT / "rtl_coverage" / "testplan.toml").read_text(encoding="utf-8"))
+PLAN = tomllib.loads((ROOT / "tb/rtl_coverage/testplan.toml").read_text(encoding="utf-8"))
 #: `make formal` holds this page to the proofs themselves.
 PROOFS = set(re.findall(r"^## (\w+)$", (ROOT / "formal" / "README.md").read_text("utf-8"), re.M))
 PARTS = ("i2c", *CHIPS)

@@ -1,18 +1,18 @@
 """The mutation run's bookkeeping, on a circuit small enough to work out by hand."""
 
 import pytest
+
+from edgelit.base.errors import ToolError
+from edgelit_rtl.spec import Timing
 from mutation import campaign
 from mutation.circuit import Builder, Circuit
 from mutation.claims import Assertions
 from mutation.equivalence import Verdict, miter
-from mutation.netlist import COUNT, Mutant, Netlist, choose, describe, selecting
+from mutation.lanes import replay
+from mutation.mutants import COUNT, Mutant, Netlist, choose, describe, selecting
 from mutation.recording import Recording
-from mutation.replay import replay
 from mutation.score import Fate, Outcome, arguments, meets_target, report
 from mutation.solver import Answer
-
-from edgelit.base.errors import ToolError
-from edgelit_rtl.spec import Timing
 
 # Output q is input d a cycle later. Literals: d is 2, the select input's bits are 4 to 18, and the
 # flip-flops are 20 and 22. An odd mutant has q stuck at 0. One with bit 1 sets the second

@@ -1,16 +1,15 @@
-"""The script behind `rtl.chip_verilog`: elaborate.py RTL_PARENT REQUEST_JSON OUTPUT."""
+"""The script behind `rtl.chip_verilog`: elaborate.py REQUEST_JSON OUTPUT."""
 
 import json
 import sys
 from pathlib import Path
 
+from edgelit_rtl.chips import build_chip, build_logic
+from edgelit_rtl.spec import Timing
+from edgelit_rtl.verilog import to_verilog
 
-def main(rtl_parent: str, request_json: str, output: str) -> None:
-    sys.path.insert(0, rtl_parent)
-    from edgelit_rtl.chips import build_chip, build_logic
-    from edgelit_rtl.spec import Timing
-    from edgelit_rtl.verilog import to_verilog
 
+def main(request_json: str, output: str) -> None:
     request = json.loads(request_json)
     build = build_chip if request["shell"] else build_logic
     design = build(

@@ -38,18 +38,19 @@ def chip_verilog(setup: Setup, folder: Path = RTL_FOLDER) -> str:
         "timing": asdict(setup.timing),
         "parameters": {**setup.chip.parameters, **setup.parameters},
     }
-    arguments = (str(folder.resolve().parent), json.dumps(request, sort_keys=True))
+    request_json = json.dumps(request, sort_keys=True)
 
     def elaborate(draft: Path) -> None:
         announce(setup, f"Generating Verilog for {describe(setup)}")
         # In a process of its own, so that the result comes from the files that were hashed, and
         # not from modules imported or patched earlier.
-        search_path = os.pathsep.join(os.path.abspath(entry) for entry in sys.path)
+        places = (str(folder.resolve().parent), os.environ.get("PYTHONPATH"))
+        search_path = os.pathsep.join(filter(None, places))
         environment = {"PYTHONPATH": search_path, "AMARANTH_USE_YOSYS": "builtin"}
         python = Tool("Amaranth", Path(sys.executable), environment)
-        python.run("-P", _ELABORATE, *arguments, draft / "chip.v")
+        python.run("-P", _ELABORATE, request_json, draft / "chip.v")
 
-    inputs = (rtl_digest(folder), _ELABORATE.read_bytes(), arguments[1])
+    inputs = (rtl_digest(folder), _ELABORATE.read_bytes(), request_json)
     entry = cached(f"verilog/{setup.chip.name}", inputs, elaborate)
     return (entry / "chip.v").read_text(encoding="utf-8")
 

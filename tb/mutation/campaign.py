@@ -13,9 +13,9 @@ from edgelit.toolchain.cache import cached, digest_files
 
 from .claims import Assertions, assertions, can_fail
 from .equivalence import Verdict, compare
-from .netlist import Mutant, Netlist, mutated
+from .lanes import replay
+from .mutants import Mutant, Netlist, mutated
 from .recording import record
-from .replay import replay
 from .score import Fate, Outcome, arguments
 from .solver import Answer
 

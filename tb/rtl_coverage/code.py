@@ -8,8 +8,8 @@ from pathlib import Path
 from harness.design import Design
 
 from .hierarchy import Instance, instances
+from .line_names import VerilogModule
 from .tally import Tally
-from .verilog import VerilogModule
 
 _RECORD = re.compile(r"C '\x01(.*)' (\d+)")
 _TOGGLE = re.compile(r"(?:\[(?P<bit>\d+)\])?:(?P<edge>0->1|1->0)$")

@@ -19,11 +19,11 @@ from edgelit.toolchain.tools import Tool
 from edgelit_rtl.spec import CHIPS, Timing
 from edgelit_rtl.spec.schema import Kind
 
-ROOT = Path(__file__).resolve().parents[1]
+ROOT = Path(__file__).resolve().parents[2]
 #: The simulations of the design on which a bench runs most of its tests, and whether each compares
 #: the converters' clocks. Those at other clocks or speedups have other netlists, and do not count.
 _SIMULATIONS = {"12mhz": False, "12mhz_clocks": True}
-_DEPENDS_ON = ("rtl", "src/edgelit/model", "src/edgelit/bench/surroundings", "tb/edgelit_tb")
+_DEPENDS_ON = ("rtl", "src/edgelit/model", "src/edgelit/chips", "tb/edgelit_tb")
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import enum
 from collections.abc import Collection
 
 from .circuit import Builder, Circuit
-from .netlist import free_inputs, selecting
+from .mutants import free_inputs, selecting
 from .solver import Answer, solve
 
 #: ABC's commands, tried in turn: reachability with abstraction, then induction and the rest.

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from .netlist import Mutant
+from .mutants import Mutant
 
 #: The share of the mutants that are not equivalent which must be caught.
 TARGET = 0.98

@@ -11,7 +11,7 @@ from edgelit.toolchain.cache import cached
 from edgelit.toolchain.tools import Tool, find_tool
 
 from .circuit import Bit, Circuit
-from .netlist import Netlist, selecting
+from .mutants import Netlist, selecting
 from .recording import Recording
 
 _SOURCE = Path(__file__).with_suffix(".cpp")

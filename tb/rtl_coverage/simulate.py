@@ -12,15 +12,15 @@ from harness.design import Design, sources
 from harness.simulators import build_verilator
 from harness.suite import Suite
 
-from . import HERE, ROOT
+from . import HERE
 from .hierarchy import instances
+from .line_names import DECLARATION, MODULE
 from .traces import probes
-from .verilog import DECLARATION, MODULE
 
 
 def suites() -> list[Suite]:
     """Every bench in tb/, and ours. The chips' come first, because they take longest."""
-    names = [path.stem for path in sorted((ROOT / "tb").glob("test_*.py"), reverse=True)]
+    names = [path.stem for path in sorted(HERE.parent.glob("test_*.py"), reverse=True)]
     modules = map(import_module, [*names, f"{__package__}.real_durations"])
     return [module.suite for module in modules if hasattr(module, "suite")]
 

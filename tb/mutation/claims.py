@@ -1,17 +1,15 @@
 """The assertions of a chip's proof in formal/, held to a mutant."""
 
-import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-from unittest import mock
 
 from edgelit.toolchain.cache import cached, digest_files
 from edgelit_rtl.spec import Timing
 
 from .circuit import Builder, Circuit
-from .netlist import TO_GRAPH, free_inputs, selecting, sources_digest, to_rtlil, yosys
+from .mutants import TO_GRAPH, free_inputs, selecting, sources_digest, to_rtlil, yosys
 from .recording import ROOT
 from .solver import Answer, solve
 
@@ -45,15 +43,15 @@ def _elaborate(chip: str, timing: Timing) -> tuple[str, int]:
     from amaranth.hdl import ClockDomain, Module
     from amaranth.hdl._ir import PortDirection
 
-    with mock.patch.object(sys, "path", [str(_FORMAL), *sys.path]):
-        from proofs import PROOFS, chips
+    from formal.proofs import PROOFS
 
     class Detached(PROOFS[chip.capitalize()]):  # type: ignore[misc]
+        proved_at = timing
+
         def add(self, design: Any) -> None:
             self.design = design
 
-    with mock.patch.object(chips, "REAL", timing):
-        proof = Detached()
+    proof = Detached()
     top = Module()
     top.domains.sync = domain = ClockDomain(reset_less=True)
     top.submodules.proof = proof.m

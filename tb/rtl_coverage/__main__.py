@@ -10,7 +10,7 @@ os.environ["EDGELIT_SEED"] = "1"
 from edgelit.base.errors import ToolError
 from edgelit.toolchain.cache import cache_root
 
-from . import HERE, functional, groups, report  # noqa: F401 (importing `groups` registers them)
+from . import HERE, functional, groups, tables  # noqa: F401 (importing `groups` registers them)
 from .code import add_code_coverage
 from .machines import add_machine_coverage
 from .simulate import simulate, suites
@@ -52,7 +52,7 @@ def main() -> int:
     tally.waive(HERE / "waivers.toml")
 
     problems = [*(f"not covered: {point}" for point in tally.holes()), *tally.errors]
-    print(report.by_unit(tally), report.summary(tally), *problems, sep="\n")
+    print(tables.by_unit(tally), tables.summary(tally), *problems, sep="\n")
     return 1 if problems else 0
 
 

@@ -1,5 +1,5 @@
 // Replays one simulation on a chip and all its mutants at once: each wire is a word with a bit, or
-// lane, for each. Only gates whose inputs moved are evaluated. replay.py writes the input file.
+// lane, for each. Only gates whose inputs moved are evaluated. lanes.py writes the input file.
 
 #include <cstdint>
 #include <cstdio>

@@ -69,7 +69,7 @@ def yosys(script: str, folder: Path) -> None:
 def sources_digest() -> tuple[str, ...]:
     """Of the RTL, and of the tools that make a graph of it."""
     rtl = digest_files(Path(edgelit_rtl.__file__).parent, "*.py")
-    here = digest_files(Path(__file__).parent, "netlist.py")
+    here = digest_files(Path(__file__).parent, "mutants.py")
     return rtl, here, version("amaranth"), toolchain.version("yosys")
 
 
