@@ -1,7 +1,8 @@
 """Scenarios for the rules about the EEPROM, settings, supply and protections."""
 
 from checks_limits import BIAS, MIXED, ONE_WIRE, PUMP, limit
-from checks_traffic import I2C, EasyScale
+
+from tests.support.waves import I2C, EasyScale
 
 SAVE = (0xFF, 0x80)
 

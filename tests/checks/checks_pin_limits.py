@@ -1,7 +1,9 @@
 """Scenarios for the rules about I2C, EasyScale and PWM."""
 
 from checks_limits import BIAS, MIXED, ONE_WIRE, PUMP, limit
-from checks_traffic import I2C, US, EasyScale, attempt, pulses
+
+from tests.support.boards import attempt
+from tests.support.waves import I2C, US, EasyScale, pulses
 
 # I2C
 

@@ -5,11 +5,12 @@ import re
 import subprocess
 
 import pytest
-from checks_traffic import I2C, US, EasyScale, attempt, pulses, rules, started
 
 from edgelit import Board
 from edgelit.base.observer import Observer
 from edgelit.checks import Checker
+from tests.support.boards import attempt, rules, started
+from tests.support.waves import I2C, US, EasyScale, pulses
 
 
 def decoded(board):

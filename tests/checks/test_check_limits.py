@@ -6,10 +6,10 @@ import checks_chip_limits  # noqa: F401
 import checks_pin_limits  # noqa: F401
 import pytest
 from checks_limits import LIMITS
-from checks_traffic import rules, started
 
 from edgelit import Board
 from edgelit.checks.rules import RULES
+from tests.support.boards import rules, started
 
 PAGE = Path(__file__).parents[2] / "docs" / "findings.md"
 SETTINGS = {"limit_against_31_volts": {"string_voltage": 31}}

@@ -4,10 +4,11 @@ import os
 from pathlib import Path
 
 import pytest
-from checks_traffic import I2C, US, EasyScale, Wire, attempt, pulses, rules, started
 
 from edgelit import Board
 from edgelit.captures import open_capture
+from tests.support.boards import attempt, rules, started
+from tests.support.waves import I2C, US, EasyScale, Wire, pulses
 
 OT3 = {0x00: 0x02, 0x03: 0x1F, 0x05: 0x07, 0x07: 0x05, 0x0A: 0, 0x0B: 0x03, 0x0E: 0, 0x11: 0x0F}
 

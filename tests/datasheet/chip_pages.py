@@ -1,18 +1,17 @@
 """Rewrites the tables and plots of the chips' pages in docs/, from the spec and a run of the RTL.
 
-.venv/bin/python tests/datasheet/chip_pages.py
+.venv/bin/python -m tests.datasheet.chip_pages
 """
 
 import re
 from pathlib import Path
 
-from datasheet_rig import Rig
-from dimming_plot import plot
-from dimming_sweeps import SWEEPS
-
 from edgelit.chips import describe
 from edgelit.regmap import markdown
 from edgelit_rtl.spec import CHIPS
+from tests.datasheet.dimming_plot import plot
+from tests.datasheet.dimming_sweeps import SWEEPS
+from tests.support.rig import Rig
 
 DOCS = Path(__file__).parents[2] / "docs"
 _GENERATED = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)

@@ -2,7 +2,8 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
-from datasheet_rig import Rig
+
+from tests.support.rig import Rig
 
 
 def pytest_collection_modifyitems(items):

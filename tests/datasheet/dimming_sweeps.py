@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from datasheet_rig import MS, US
-from datasheet_tables import TPS60251_AUX, TPS60251_STEPS
+from tests.datasheet.datasheet_tables import TPS60251_AUX, TPS60251_STEPS
+from tests.support.rig import MS, US
 
 PERCENTS = (1, 2, 3, 5, 10, 15, 20, 24, 25, 26, 30, 40, 50, 60, 70, 80, 90, 95, 99, 100, 0)
 #: The TPS61162D's equation 1, at 63.4 kΩ.

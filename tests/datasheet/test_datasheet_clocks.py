@@ -5,8 +5,9 @@ the RTL here. The rest run on the model, to which the cocotb benches hold the RT
 """
 
 import pytest
-from datasheet_rig import MS, US
-from datasheet_tables import TPS61177A, TPS65154, codes
+
+from tests.datasheet.datasheet_tables import TPS61177A, TPS65154, codes
+from tests.support.rig import MS, US
 
 
 def clocked(rig, chip, clock):

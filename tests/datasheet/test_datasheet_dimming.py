@@ -1,5 +1,6 @@
 import pytest
-from dimming_sweeps import SWEEPS
+
+from tests.datasheet.dimming_sweeps import SWEEPS
 
 
 @pytest.mark.parametrize("sweep", SWEEPS, ids=lambda sweep: f"{sweep.chip}-{sweep.mode}")

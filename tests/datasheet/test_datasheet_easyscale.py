@@ -1,8 +1,9 @@
 """The TPS61162D's one-wire interface (table 7.6, 8.4.1 and 8.5.1)."""
 
 import pytest
-from datasheet_rig import MS, PHASES, US
-from datasheet_wires import easyscale_bits, easyscale_edges, easyscale_word, msb_first
+
+from tests.support.rig import MS, PHASES, US
+from tests.support.waves import EasyScale, easyscale_phases, lsb_first, msb_first
 
 ADDRESS, RFA = 0x8F0000, 0x400
 
@@ -21,6 +22,14 @@ def board(asleep):
     asleep.easyscale.detect()
     asleep.sleep(1 * MS)
     return asleep
+
+
+def easyscale_word(word, short=3 * US, long=7 * US):
+    return easyscale_phases(lsb_first(word), short, long)
+
+
+def easyscale_edges(bits, start=2 * US, end=2 * US):
+    return EasyScale(0).stream(bits, start, end).drawn()
 
 
 def code_after(board, bits, phase=0.0, **times):
@@ -145,7 +154,7 @@ def test_frame_cut_at_any_bit_is_dropped_and_a_good_one_follows(board):
 def test_16_bit_frames_of_other_parts_are_ignored(board):
     for data in (0x00, 0x1F, 0x8F, 0xF1, 0x80):
         for byte in (0x72, data) * 2:
-            board.play(easyscale_edges(easyscale_bits(msb_first(byte))))
+            board.play(easyscale_edges(easyscale_phases(msb_first(byte), 3 * US, 7 * US)))
         board.sleep(450 * US)
     assert (board.registers["CODE"], board.trace("en_oe")) == (511, [])
     assert board.easyscale.send(300, ack=True)

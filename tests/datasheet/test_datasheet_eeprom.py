@@ -4,9 +4,10 @@ import json
 from typing import NamedTuple
 
 import pytest
-from datasheet_rig import MS, US, about
-from datasheet_tables import TPS61177A
-from datasheet_wires import I2CWire, acknowledged, msb_first
+
+from tests.datasheet.datasheet_tables import TPS61177A
+from tests.support.rig import MS, US, I2CWire, about
+from tests.support.waves import acknowledged, msb_first
 
 
 class Chip(NamedTuple):

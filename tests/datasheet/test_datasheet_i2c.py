@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 import pytest
-from datasheet_rig import MS, NS, PHASES, US
-from datasheet_tables import MAPS
-from datasheet_wires import I2CWire, acknowledged, msb_first
+
+from tests.datasheet.datasheet_tables import MAPS
+from tests.support.rig import MS, NS, PHASES, US, I2CWire
+from tests.support.waves import acknowledged, msb_first
 
 
 class Chip(NamedTuple):
@@ -24,15 +25,16 @@ class Chip(NamedTuple):
 
 
 CHIPS = [Chip("tps65154", 0x74, 0x15), Chip("tps61177a", 0x2C, 0xA1), Chip("tps60251", 0x77, 0x02)]
-STANDARD = {"condition": 4 * US, "bus_free": 4.7 * US}
+#: In nanoseconds.
+STANDARD = {"hd_sta": 4000, "su_sta": 4000, "su_sto": 4000, "buf": 4700}
 LIMITS = {
-    "standard, shortest low": {**STANDARD, "low": 4.7 * US, "high": 5.3 * US, "hold": 3.45 * US},
-    "standard, shortest high": {**STANDARD, "low": 6 * US, "high": 4 * US, "hold": 5.75 * US},
-    "fast, shortest low": {"low": 1.3 * US, "high": 1.2 * US, "hold": 0.9 * US},
-    "fast, shortest high": {"low": 1.9 * US, "high": 0.6 * US, "hold": 50 * NS},
-    "no hold time": {"hold": 0},
-    "sda moves 300 ns before a slow fall": {"hold": 0, "fall": 300 * NS, "high": 0.6 * US},
-    "100 ns of set-up": {"low": 1.9 * US, "high": 0.6 * US, "hold": 1.8 * US},
+    "standard, shortest low": {**STANDARD, "low": 4700, "high": 5300, "hd_dat": 3450},
+    "standard, shortest high": {**STANDARD, "low": 6000, "high": 4000, "hd_dat": 5750},
+    "fast, shortest low": {"low": 1300, "high": 1200, "hd_dat": 900},
+    "fast, shortest high": {"low": 1900, "high": 600, "hd_dat": 50},
+    "no hold time": {"hd_dat": 0},
+    "sda moves 300 ns before a slow fall": {"hd_dat": -300, "high": 900, "hd_sta": 900},
+    "100 ns of set-up": {"low": 1900, "high": 600, "hd_dat": 1800},
     "spikes on scl": {"spiky": "scl"},
     "spikes on sda": {"spiky": "sda"},
 }

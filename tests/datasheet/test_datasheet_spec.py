@@ -1,9 +1,9 @@
 """The spec feeds both the RTL and the model, so a slip in it would pass every comparison."""
 
 import pytest
-from datasheet_tables import MAPS, TPS60251_STEPS
 
 from edgelit_rtl.spec import CHIPS, i2c
+from tests.datasheet.datasheet_tables import MAPS, TPS60251_STEPS
 
 REGISTERS = [
     pytest.param(chip, name, row, id=f"{chip}-{name}")

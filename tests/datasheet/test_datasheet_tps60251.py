@@ -1,7 +1,8 @@
 """The TPS60251. Its current tables are swept in test_datasheet_dimming.py."""
 
 import pytest
-from datasheet_rig import MS, US, about
+
+from tests.support.rig import MS, US, about
 
 #: DM1 to DM4 at 15 mA, DM5 at 1 mA, DS1 and DS2 at 5 mA.
 CURRENTS = (22, 42, 10 << 2)

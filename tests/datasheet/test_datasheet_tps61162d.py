@@ -3,7 +3,8 @@
 from itertools import permutations
 
 import pytest
-from datasheet_rig import MS, PHASES, US, about
+
+from tests.support.rig import MS, PHASES, US, about
 
 #: Equation 1, at 63.4 kΩ.
 FULL = pytest.approx(19.9664, abs=1e-4)

@@ -3,9 +3,10 @@
 from math import gcd
 
 import pytest
-from datasheet_rig import MS, NS, PHASES, US, about
-from datasheet_tables import TPS61177A, codes
-from datasheet_wires import I2CWire, acknowledged, msb_first
+
+from tests.datasheet.datasheet_tables import TPS61177A, codes
+from tests.support.rig import MS, NS, PHASES, US, I2CWire, about
+from tests.support.waves import acknowledged, msb_first
 
 DIRECT, MIXED, ANALOG = 0b00, 0b01, 0b10
 PINS = ("cs1", "cs2", "cs3", "cs4", "cs5", "cs6")
@@ -45,7 +46,7 @@ def test_i2c_answers_within_10_us_of_enb_and_not_while_it_is_low(board):
     board.pin("enb", 0)
     assert not board.answers(0x2C)
     board.pin("enb", 1)
-    assert I2CWire(time=9.9 * US).start().send(0x58).stop().play(board) == acknowledged(0x58)
+    assert I2CWire(now=9900).start().send(0x58).stop().play(board) == acknowledged(0x58)
 
 
 def test_i2c_answers_above_2_25_volts_whatever_uvlo_is(board):

@@ -1,8 +1,9 @@
 """The TPS65154's backlight (5.3.9 and 5.4.1)."""
 
 import pytest
-from datasheet_rig import MS, US, about
-from datasheet_tables import TPS65154, codes
+
+from tests.datasheet.datasheet_tables import TPS65154, codes
+from tests.support.rig import MS, US, about
 
 PINS = ("ifb1", "ifb2", "ifb3", "ifb4", "ifb5", "ifb6")
 

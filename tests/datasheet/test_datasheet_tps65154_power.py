@@ -1,8 +1,9 @@
 """The TPS65154's sequence, rails, supervisors and faults (5.3.1 to 5.3.7 and 5.4.2)."""
 
 import pytest
-from datasheet_rig import MS, US, about
-from datasheet_tables import TPS65154, codes
+
+from tests.datasheet.datasheet_tables import TPS65154, codes
+from tests.support.rig import MS, US, about
 
 ENABLES = ("vcc_en", "avdd_en", "vgl_en", "vgh_en", "boost_en")
 RAILS = ("vcc", "avdd", "vgl", "vgh")

@@ -1,9 +1,10 @@
 """The TPS65154's VCOM registers, write protect and saves (5.3.8 and 5.5)."""
 
 import pytest
-from datasheet_rig import MS, about
-from datasheet_tables import TPS65154, codes
-from datasheet_wires import I2CWire, acknowledged
+
+from tests.datasheet.datasheet_tables import TPS65154, codes
+from tests.support.rig import MS, I2CWire, about
+from tests.support.waves import acknowledged
 
 
 @pytest.fixture

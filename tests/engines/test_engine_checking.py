@@ -6,7 +6,7 @@ from contextlib import closing
 from dataclasses import replace
 
 import pytest
-from pin_stimulus import MS, power_on, quick_start, run_to
+from engine_sessions import MS, quick_start
 
 from edgelit.base.errors import MismatchError
 from edgelit.base.protocol import Meter, Setup
@@ -14,13 +14,14 @@ from edgelit.engines import open_engine
 from edgelit.engines.checking import CheckingEngine, Divergence
 from edgelit.engines.rtl import RTL_FOLDER, chip_verilog
 from edgelit_rtl.spec import CHIPS
+from tests.support.cycles import power_up, run_to
 
 SETUP = quick_start(Setup(CHIPS["tps65154"]))
 TRACED = replace(SETUP, trace=True)
 
 
 def dim(engine):
-    engine.drive(power_on(SETUP.chip))
+    engine.drive(power_up(SETUP.chip))
     changes = run_to(engine, 2 * MS)
     engine.square_wave("pwm", 1000, 250)
     return changes + run_to(engine, 3 * MS)

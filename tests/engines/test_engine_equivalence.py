@@ -3,11 +3,12 @@
 from contextlib import closing
 
 import pytest
-from pin_stimulus import MS, quick_start, random_session, run_to
+from engine_sessions import MS, quick_start, random_session
 
 from edgelit.base.protocol import Setup
 from edgelit.engines import open_engine
 from edgelit_rtl.spec import CHIPS, Timing
+from tests.support.cycles import run_to
 
 pytestmark = pytest.mark.needs("g++")
 each_chip = pytest.mark.parametrize("chip", CHIPS)

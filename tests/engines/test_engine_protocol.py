@@ -3,12 +3,13 @@
 from contextlib import ExitStack, closing
 
 import pytest
-from pin_stimulus import MS, easyscale_frame, i2c_write, power_on, quick_start, run_to
+from engine_sessions import MS, quick_start
 
 from edgelit.base.errors import InputError
 from edgelit.base.protocol import Meter, Setup
 from edgelit.engines import open_engine
 from edgelit_rtl.spec import CHIPS
+from tests.support.cycles import easyscale, i2c_write, power_up, run_to
 
 TPS65154, TPS61177A = CHIPS["tps65154"], CHIPS["tps61177a"]
 #: Direct dimming: two synchronising flip-flops, the dimmer's and the output's.
@@ -35,7 +36,7 @@ def lit(start):
         setup = quick_start(Setup(TPS65154, trace=trace))
         setup.eeprom["CONFIG"] = 0
         engine = start(setup)
-        engine.drive(power_on(TPS65154))
+        engine.drive(power_up(TPS65154))
         run_to(engine, 2 * MS)
         return engine
 
@@ -148,7 +149,7 @@ def test_a_rise_in_the_present_cycle_belongs_to_the_next_reading(lit):
 def test_meters_are_kept_by_codes(start):
     chip = CHIPS["tps60251"]
     engine = start(Setup(chip))
-    engine.drive(power_on(chip))
+    engine.drive(power_up(chip))
     engine.drive(i2c_write(100, 0x77, [0x00, 0x25, 0x00, 0x11, 0x84]))
     run_to(engine, MS)
     engine.read_meters()
@@ -165,7 +166,7 @@ def test_the_chip_sees_its_own_pull_down(start):
     engine = start(Setup(TPS65154))
     write = i2c_write(100, 0x74, [0x15, 0xA5])
     slot = 100 + 32 + 8 * 64
-    engine.drive(sorted([*power_on(TPS65154), *write]))
+    engine.drive(sorted([*power_up(TPS65154), *write]))
     engine.drive([(slot + 8, "sda_i", 0), (slot + 44, "sda_i", 1)])
     assert [value for _, value in of("user_code", run_to(engine, 3000))] == [0xA5]
 
@@ -173,8 +174,8 @@ def test_the_chip_sees_its_own_pull_down(start):
 def test_easyscale_acknowledge_lasts_506_us(start):
     chip = CHIPS["tps61162d"]
     engine = start(Setup(chip))
-    engine.drive([*power_on(chip), (0, "pwm", 1), (3000, "en_i", 0), (10_000, "en_i", 1)])
-    engine.drive(easyscale_frame(2 * MS, 0x8F0400 | 123))
+    engine.drive([*power_up(chip), (0, "pwm", 1), (3000, "en_i", 0), (10_000, "en_i", 1)])
+    engine.drive(easyscale(2 * MS, 0x8F0400 | 123)[0])
     changes = run_to(engine, 3 * MS)
     assert of("code", changes) == [(0, 511), (2 * MS + 6003, 123)]
     assert of("en_oe", changes) == [(2 * MS + 6003, 1), (2 * MS + 6003 + 12_650, 0)]
@@ -185,7 +186,7 @@ def test_eeprom_starts_from_the_image_and_takes_a_save(start):
     engine = start(Setup(TPS61177A, eeprom={"CS": 0x0A}))
     before = {"MODE": 1, "CS": 0x0A, "UVLO": 3, "FREQ": 1, "SR": 0, "ILIM": 0}
     assert engine.eeprom() == before
-    engine.drive(power_on(TPS61177A))
+    engine.drive(power_up(TPS61177A))
     engine.drive(i2c_write(100, 0x2C, [0xA4, 0x02]) + i2c_write(3000, 0x2C, [0xFF, 0x80]))
     # The STOP, in 4824, is between ticks 48 and 49; the save ends 2 cycles after 12499 more.
     saved = (48 + 12_499) * 100 + 2
@@ -199,7 +200,7 @@ def test_eeprom_starts_from_the_image_and_takes_a_save(start):
 def test_loading_an_image_takes_no_cycles(start):
     plain, loaded = start(Setup(TPS65154)), start(Setup(TPS65154, eeprom={"USER": 7, "VCOM": 9}))
     assert sorted(loaded.run(5)) == sorted(plain.run(5))
-    loaded.drive(power_on(TPS65154, 5))
+    loaded.drive(power_up(TPS65154, 5))
     changes = run_to(loaded, 100)
     assert (of("user_code", changes), of("vcom_code", changes)) == ([(30, 7)], [(8, 9)])
     assert (plain.cycle, plain.eeprom()["USER"]) == (5, 0)
@@ -208,7 +209,7 @@ def test_loading_an_image_takes_no_cycles(start):
 def test_ticks_keep_their_phase_after_a_day_of_rest(start):
     engine = start(Setup(TPS65154))
     day = 86_400_000 * MS
-    engine.drive(power_on(TPS65154, day + 10))
+    engine.drive(power_up(TPS65154, day + 10))
     # DLY1 is 10 ms, and the next stage begins 2 cycles after its last tick.
     assert of("vcc_en", run_to(engine, day + 11 * MS)) == [(day + 10 * MS + 2, 1)]
 
@@ -218,7 +219,7 @@ def test_clocks_run_at_their_frequency_and_change_nothing_else(start):
     traces = []
     for clocks in (True, False):
         engine = start(Setup(chip, clocks=clocks))
-        engine.drive(power_on(chip))
+        engine.drive(power_up(chip))
         engine.drive(i2c_write(100, 0x77, [0x00, 0x21, 0x00, 0x11, 0x02]))
         traces.append(run_to(engine, 16_000))
     rises = [cycle for cycle, value in of("phase1", traces[0]) if value and cycle >= 6000]

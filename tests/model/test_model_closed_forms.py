@@ -5,13 +5,14 @@ import tracemalloc
 from functools import cache
 
 import pytest
-from model_stimulus import Scenario, edge_by_edge, i2c, play, power_up, run_to
+from model_scenarios import Scenario, edge_by_edge, play
 
 from edgelit.base.protocol import Meter, Setup
 from edgelit.engines.model import ModelEngine
 from edgelit.model import chip_model
 from edgelit_rtl.spec import CHIPS, Timing
 from edgelit_rtl.spec.schema import Kind
+from tests.support.cycles import i2c, power_up, run_to
 
 CASES = [(name, mhz) for name in CHIPS for mhz in (12, 25)]
 DIMMED = [(name, mhz) for name, mhz in CASES if name != "tps60251"]

@@ -4,11 +4,11 @@ import subprocess
 import sys
 
 import pytest
-from model_stimulus import easyscale, i2c, lows, power_up, run_to
 
 from edgelit.base.protocol import Setup
 from edgelit.engines.model import ModelEngine
 from edgelit_rtl.spec import CHIPS, Timing
+from tests.support.cycles import easyscale, i2c, lows, power_up, run_to
 
 
 class Rig:

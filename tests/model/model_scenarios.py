@@ -1,53 +1,9 @@
-"""Pin-level traffic for an engine, and seeded random scenarios made of it."""
+"""Seeded random scenarios of pin-level traffic for an engine."""
 
 import random
 from dataclasses import dataclass, field
 
-#: The inputs that are 1 on a healthy, enabled board with an idle bus.
-HEALTHY = {"scl_i", "sda_i", "en", "en_i", "vcc_good", "avdd_ok"}
-HEALTHY |= {"vin_ok", "vin_det", "vin_save", "vin_up"}
-
-
-def power_up(chip, cycle=0):
-    return [(cycle, port.name, 1) for port in chip.inputs if port.name in HEALTHY]
-
-
-def run_to(engine, until):
-    """Run on through the feedback stops."""
-    changes = engine.run(until)
-    while engine.cycle < until:
-        changes += engine.run(until)
-    return changes
-
-
-def i2c(start, address, data=(), reads=0, *, half=32, hold=4):
-    """One transfer. Returns its changes, the cycle of each rise of SCL, and its last cycle."""
-    bits = []
-    for byte in (address << 1 | bool(reads), *data):
-        bits += [byte >> place & 1 for place in range(7, -1, -1)] + [1]
-    for count in range(1, reads + 1):
-        bits += [1] * 8 + [int(count == reads)]
-    changes, rises, cycle = [(start, "sda_i", 0)], [], start + half
-    for bit in (*bits, 0):
-        changes += [(cycle, "scl_i", 0), (cycle + hold, "sda_i", bit), (cycle + half, "scl_i", 1)]
-        rises.append(cycle + half)
-        cycle += 2 * half
-    changes.append((cycle, "sda_i", 1))
-    return sorted(changes, key=lambda change: change[0]), rises[:-1], cycle + half
-
-
-def lows(start, phases):
-    """EN low and then high for each pair of lengths. Returns the changes and the last cycle."""
-    changes = []
-    for low, high in phases:
-        changes += [(start, "en_i", 0), (start + low, "en_i", 1)]
-        start += low + high
-    return changes, start
-
-
-def easyscale(start, word, short=75, long=175):
-    phases = [(short, long) if word >> place & 1 else (long, short) for place in range(24)]
-    return lows(start, [*phases, (short, short)])
+from tests.support.cycles import HEALTHY, easyscale, i2c, lows, power_up, run_to
 
 
 @dataclass

@@ -8,6 +8,8 @@ import pytest
 
 from edgelit import Board, Nack, Observer
 
+from .waves import I2C
+
 NS, US, MS = 1e-9, 1e-6, 1e-3
 
 #: Where between two clock edges a waveform starts, in cycles.
@@ -126,3 +128,18 @@ class Rig(Board):
             self.write(address, register, value)
         self.write(address, 0xFF, 0x80)
         self.sleep(50 * MS)
+
+
+class I2CWire(I2C):
+    """Traffic for a `Rig`, which can be played in pieces and tells what the chip answered."""
+
+    def __init__(self, now=0, hd_dat=300, **options):
+        super().__init__(now, hd_dat=hd_dat, **options)
+
+    def play(self, board, phase=0.0):
+        """Send what has been drawn, but leave SCL high. Returns SDA at each bit's rising clock."""
+        held_back = [(0, *self._edges.pop()[1:])] if self._open else []
+        origin = board.play([(time * NS, *edge) for time, *edge in self._edges], phase)
+        seen = [level & ~board.was("sda_oe", origin + time * NS) for time, level in self.clocked]
+        self._edges, self.clocked, self.now = held_back, [], 0
+        return seen

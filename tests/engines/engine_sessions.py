@@ -1,40 +1,11 @@
-"""Pin changes for the engines' tests, made without `Board`."""
+"""Random sessions for the engines' tests, made without `Board`."""
 
 import random
 from dataclasses import replace
 
+from tests.support.cycles import HEALTHY, easyscale, i2c_write, power_up
+
 MS = 25_000
-HEALTHY = {"scl_i", "sda_i", "en", "en_i", "vin_ok", "vin_det", "vin_save", "vin_up", "vcc_good"}
-
-
-def power_on(chip, cycle=0):
-    return [(cycle, port.name, 1) for port in chip.inputs if port.name in HEALTHY]
-
-
-def i2c_write(start, address, data):
-    """A write at just under 400 kHz, and so 576 cycles a byte."""
-    changes = [(start, "sda_i", 0)]
-    cycle = start + 32
-    bits = [bit for byte in (address << 1, *data) for bit in f"{byte:08b}1"]
-    for bit in (*bits, "0"):
-        changes += [(cycle, "scl_i", 0), (cycle + 8, "sda_i", int(bit)), (cycle + 36, "scl_i", 1)]
-        cycle += 64
-    return [*changes, (cycle, "sda_i", 1)]
-
-
-def easyscale_frame(start, word):
-    changes = []
-    for bit in range(24):
-        fall = start + 250 * bit
-        changes += [(fall, "en_i", 0), (fall + (75 if word >> bit & 1 else 175), "en_i", 1)]
-    return [*changes, (start + 6000, "en_i", 0), (start + 6050, "en_i", 1)]
-
-
-def run_to(engine, until):
-    changes = engine.run(until)
-    while engine.cycle < until:
-        changes += engine.run(until)
-    return sorted(changes)
 
 
 def quick_start(setup):
@@ -59,7 +30,7 @@ def random_session(engine, chip, seed, *, steps, longest):
         target = rng.choice(chip.targets)
         start = engine.cycle + rng.randrange(100)
         if chip.bus == "easyscale":
-            changes = easyscale_frame(start, 0x8F0000 | rng.randrange(0x800))
+            changes, _ = easyscale(start, 0x8F0000 | rng.randrange(0x800))
         else:
             register = rng.choice([*target.registers, target.registers[0], target.registers[-1]])
             changes = i2c_write(start, target.address, [register.address, rng.randrange(256)])
@@ -85,7 +56,7 @@ def random_session(engine, chip, seed, *, steps, longest):
     def read():
         answers.append((engine.read_meters(), engine.eeprom()))
 
-    engine.drive(power_on(chip))
+    engine.drive(power_up(chip))
     actions = [traffic, traffic, disturb, read]
     if chip.name == "tps60251":
         engine.drive(i2c_write(100, 0x77, [0x00, 0x7D, 0x10, 0x20, 0x30]))

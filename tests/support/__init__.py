@@ -1,0 +1,7 @@
+"""What tests in several folders share. Import it by name: `from tests.support.waves import I2C`.
+
+- `waves` draws I2C, EasyScale and PWM edge by edge, with every time adjustable.
+- `cycles` has those waves as pin changes for a bare engine.
+- `boards` has short cuts round `Board`.
+- `rig` is a board with a logic analyser on it.
+"""
