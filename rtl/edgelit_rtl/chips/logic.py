@@ -1,4 +1,4 @@
-"""What the four chips' logic has in common."""
+"""What the chips' logic has in common."""
 
 from collections.abc import Mapping, Sequence
 from types import SimpleNamespace
@@ -8,6 +8,7 @@ from amaranth.hdl import Module, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ..cores import I2CTarget, RegisterPointer
 from ..cores.eeprom import SERVICE_PORT
 from ..cores.input_filter import synchronise
 from ..spec.schema import ChipSpec, Kind
@@ -58,6 +59,19 @@ class Logic(wiring.Component):
         """Every input, synchronised. The I2C target sees to its own lines."""
         names = [p.name for p in self.spec.inputs if p.name not in ("scl_i", "sda_i", *but)]
         return SimpleNamespace(**{name: synchronise(m, getattr(self, name)) for name in names})
+
+    def _serve(self, m: Module, i2c: I2CTarget, *banks: SimpleNamespace) -> None:
+        """Add `i2c`, with a pointer and one of the `REGISTER_BUS`es in `banks` for each address."""
+        m.submodules.i2c = i2c
+        wire(m, i2c, enable=self.ready, scl_i=self.scl_i, sda_i=self.sda_i)
+        self._show(m, i2c, "sda_oe")
+        for index, bank in enumerate(banks):
+            pointer = RegisterPointer()
+            m.submodules[f"pointer{index}" if len(banks) > 1 else "pointer"] = pointer
+            pointer.follow(m, i2c, index)
+            wiring.connect(m, pointer.bus, bank)
+            with m.If(i2c.selected[index] if index else 1):
+                wire(m, i2c, tx_data=pointer.bus.rdata)
 
     def _show(self, m: Module, core: wiring.Component, *names: str, **renamed: str) -> None:
         """Drive the chip's outputs from those of `core` with the same names, or the given ones."""

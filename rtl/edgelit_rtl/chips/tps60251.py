@@ -34,7 +34,6 @@ class TPS60251(Logic):
         super().__init__(timing=timing, service=service)
         self._shutdown_clears = bool(shutdown_clears)
         self._i2c = cores.I2CTarget(timing=timing, addresses=[address])
-        self._pointer = cores.RegisterPointer()
         self._file = cores.RegisterFile(registers=spec.REGISTERS)
         self._pump = cores.ChargePump()
         self._lamps = cores.StringMonitor(count=len(spec.LEDS), ticks=None)
@@ -52,18 +51,13 @@ class TPS60251(Logic):
         return m
 
     def _registers(self, m: Module) -> None:
-        m.submodules.i2c = i2c = self._i2c
-        m.submodules.pointer = pointer = self._pointer
         m.submodules.registers = registers = self._file
-        pointer.follow(m, i2c)
-        wire(m, i2c, enable=self.ready, scl_i=self.scl_i, sda_i=self.sda_i, tx_data=registers.rdata)
-        wire(m, registers, address=pointer.pointer, write=pointer.write, wdata=i2c.rx_data)
+        self._serve(m, self._i2c, registers.bus)
         clear = ~self.ready
         if self._shutdown_clears:
-            at_enable = pointer.pointer == spec.ENABLE.address
-            clear |= pointer.write & at_enable & ~_enabled(i2c.rx_data)
+            at_enable = registers.address == spec.ENABLE.address
+            clear |= registers.write & at_enable & ~_enabled(registers.wdata)
         wire(m, registers, clear=clear)
-        self._show(m, i2c, "sda_oe")
         self._show(m, registers, *(register.port for register in spec.REGISTERS))
 
     def _banks(self, m: Module, pins: SimpleNamespace) -> None:

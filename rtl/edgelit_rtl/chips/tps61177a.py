@@ -22,7 +22,6 @@ class TPS61177A(Logic):
     ) -> None:
         super().__init__(timing=timing, service=service)
         self._i2c = cores.I2CTarget(timing=timing, addresses=[spec.ADDRESS])
-        self._pointer = cores.RegisterPointer()
         self._eeprom = cores.Eeprom(
             timing=timing,
             registers=spec.SETTINGS,
@@ -51,15 +50,12 @@ class TPS61177A(Logic):
         return m
 
     def _registers(self, m: Module, pins: SimpleNamespace) -> None:
-        m.submodules.i2c = i2c = self._i2c
-        m.submodules.pointer = pointer = self._pointer
         m.submodules.eeprom = eeprom = self._eeprom
-        pointer.follow(m, i2c)
-        wire(m, i2c, enable=self.ready, scl_i=self.scl_i, sda_i=self.sda_i)
-        wire(m, i2c, stretch=self.saving, tx_data=eeprom.rdata)
+        i2c = self._i2c
+        self._serve(m, i2c, eeprom.bus)
+        wire(m, i2c, stretch=self.saving)
         wire(m, eeprom, powered=pins.vin_ok & pins.en, save_ok=1, tick=self.tick, stop=i2c.stop)
-        wire(m, eeprom, address=pointer.pointer, write=pointer.write, wdata=i2c.rx_data)
-        self._show(m, i2c, "sda_oe", "scl_oe")
+        self._show(m, i2c, "scl_oe")
         self._show(m, eeprom, "ready", "saving", "saved")
         self._show(m, eeprom, *(register.port for register in self.spec.registers))
         if self.service:

@@ -24,7 +24,6 @@ class TPS65154(Logic):
         self._i2c = cores.I2CTarget(
             timing=timing, addresses=[target.address for target in self.spec.targets]
         )
-        self._pointers = [cores.RegisterPointer() for _ in self.spec.targets]
         self._eeprom = cores.Eeprom(
             timing=timing,
             registers=spec.SETTINGS,
@@ -70,20 +69,14 @@ class TPS65154(Logic):
         return field_of(self, spec.CONFIG, field)
 
     def _registers(self, m: Module, pins: SimpleNamespace) -> None:
-        m.submodules.i2c = i2c = self._i2c
         m.submodules.eeprom = eeprom = self._eeprom
         m.submodules.vcom = vcom = self._vcom
-        wire(m, i2c, enable=self.ready, scl_i=self.scl_i, sda_i=self.sda_i)
-        wire(m, i2c, nack_address=self._config("WPEN") & pins.wp)
-        wire(m, i2c, tx_data=Mux(i2c.selected[1], vcom.rdata, eeprom.rdata))
-        wire(m, eeprom, stop=i2c.stop)
-        for index, (pointer, bank) in enumerate(zip(self._pointers, (eeprom, vcom), strict=True)):
-            m.submodules[f"pointer{index}"] = pointer
-            pointer.follow(m, i2c, index)
-            wire(m, bank, address=pointer.pointer, write=pointer.write, wdata=i2c.rx_data)
+        self._serve(m, self._i2c, eeprom.bus, vcom.bus)
+        wire(m, self._i2c, nack_address=self._config("WPEN") & pins.wp)
+        wire(m, eeprom, stop=self._i2c.stop)
+        for bank in (eeprom, vcom):
             wire(m, bank, powered=pins.vin_ok, save_ok=pins.vin_save, tick=self.tick)
 
-        self._show(m, i2c, "sda_oe")
         self._show(m, eeprom, "ready", "saving", "saved")
         self._show(m, eeprom, *(register.port for register in (*spec.SETTINGS, spec.CONTROL)))
         self._show(m, vcom, "vcom_code", "cr_code", ivr_saving="saving", ivr_saved="saved")

@@ -9,6 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..spec.schema import Register
 from ..spec.timing import Timing
+from .interfaces import REGISTER_BUS, bundle
 from .lookup import lookup
 from .register_file import RegisterFile
 from .save_timer import SaveTimer
@@ -47,9 +48,8 @@ class Eeprom(wiring.Component):
     save_ok : In(1)
         The supply is high enough to save.
     tick : In(1)
-    address : In(8)
-    write : In(1)
-    wdata : In(8)
+    address, write, wdata : In
+        With `rdata`, these are also the interface `bus`.
     stop : In(1)
         Strobe: the bus transfer has ended, and a save that it asked for starts.
     rdata : Out(8)
@@ -100,11 +100,8 @@ class Eeprom(wiring.Component):
                 "powered": In(1),
                 "save_ok": In(1),
                 "tick": In(1),
-                "address": In(8),
-                "write": In(1),
-                "wdata": In(8),
+                **REGISTER_BUS.flip().members,
                 "stop": In(1),
-                "rdata": Out(8),
                 "ready": Out(1),
                 "saving": Out(1),
                 "saved": Out(1),
@@ -112,6 +109,7 @@ class Eeprom(wiring.Component):
                 **(SERVICE_PORT if service else {}),
             }
         )
+        self.bus = bundle(REGISTER_BUS.flip(), self)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

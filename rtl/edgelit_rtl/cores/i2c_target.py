@@ -9,6 +9,7 @@ from amaranth.lib.wiring import In, Out
 from ..spec import i2c
 from ..spec.timing import Timing
 from .input_filter import InputFilter
+from .interfaces import BYTES, bundle
 from .timer import reached
 
 
@@ -99,6 +100,7 @@ class I2CTarget(wiring.Component):
                 "stop": Out(1),
             }
         )
+        self.bytes = bundle(BYTES, self)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -7,6 +7,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..spec.schema import Register
+from .interfaces import REGISTER_BUS, bundle
 
 
 def field_of(component: wiring.Component, register: Register, name: str) -> Value:
@@ -26,9 +27,8 @@ class RegisterFile(wiring.Component):
     -------
     clear : In(1)
         Zero every register. It wins over a write.
-    address : In(8)
-    write : In(1)
-    wdata : In(8)
+    address, write, wdata : In
+        With `rdata`, these are also the interface `bus`.
     rdata : Out(8)
         What `address` held in the cycle before.
     (each register's port) : Out
@@ -42,13 +42,11 @@ class RegisterFile(wiring.Component):
         super().__init__(
             {
                 "clear": In(1),
-                "address": In(8),
-                "write": In(1),
-                "wdata": In(8),
-                "rdata": Out(8),
+                **REGISTER_BUS.flip().members,
                 **{register.port: Out(register.width) for register in registers},
             }
         )
+        self.bus = bundle(REGISTER_BUS.flip(), self)
 
     def value(self, register: Register) -> Signal:
         return getattr(self, register.port)

@@ -5,12 +5,13 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from .i2c_target import I2CTarget
+from .interfaces import BYTES, REGISTER_BUS, bundle
 
 
 class RegisterPointer(wiring.Component):
     """The first byte of a write sets the pointer, and each other byte read or written advances it.
 
-    It survives a STOP, and wraps from FFh to 00h.
+    It survives a STOP, and wraps from FFh to 00h. Join its interface `bus` to the registers'.
 
     Members
     -------
@@ -18,7 +19,7 @@ class RegisterPointer(wiring.Component):
         Without it the pointer is 0.
     selected, addressed, received, sent : In(1)
     rx_data : In(8)
-        As `I2CTarget` gives them.
+        As `I2CTarget` gives them. All but `selected` are also the interface `bytes`.
     pointer : Out(8)
     write : Out(1)
         Strobe, one cycle after `received`: put `rx_data` in the register at `pointer`.
@@ -26,17 +27,11 @@ class RegisterPointer(wiring.Component):
 
     def __init__(self) -> None:
         self._pointed = Signal(name="pointed")
-        super().__init__(
-            {
-                "enable": In(1),
-                "selected": In(1),
-                "addressed": In(1),
-                "received": In(1),
-                "sent": In(1),
-                "rx_data": In(8),
-                "pointer": Out(8),
-                "write": Out(1),
-            }
+        inputs = {"enable": In(1), "selected": In(1), **BYTES.flip().members}
+        super().__init__({**inputs, "pointer": Out(8), "write": Out(1)})
+        self.bytes = bundle(BYTES.flip(), self)
+        self.bus = bundle(
+            REGISTER_BUS, self, address=self.pointer, wdata=self.rx_data, rdata=Signal(8)
         )
 
     def elaborate(self, platform: object) -> Module:
@@ -56,11 +51,5 @@ class RegisterPointer(wiring.Component):
 
     def follow(self, m: Module, target: I2CTarget, index: int = 0) -> None:
         """Wire this pointer to the address of `target` that has this index."""
-        m.d.comb += [
-            self.enable.eq(target.enable),
-            self.selected.eq(target.selected[index]),
-            self.addressed.eq(target.addressed),
-            self.received.eq(target.received),
-            self.sent.eq(target.sent),
-            self.rx_data.eq(target.rx_data),
-        ]
+        m.d.comb += [self.enable.eq(target.enable), self.selected.eq(target.selected[index])]
+        wiring.connect(m, target.bytes, self.bytes)

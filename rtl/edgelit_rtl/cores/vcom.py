@@ -7,6 +7,7 @@ from amaranth.lib.wiring import In, Out
 from ..spec.timing import Timing
 from ..spec.tps65154 import VCOM, VCOM_CONTROL
 from .eeprom import SERVICE_PORT
+from .interfaces import REGISTER_BUS, bundle
 from .save_timer import SaveTimer
 
 
@@ -28,9 +29,8 @@ class Vcom(wiring.Component):
     save_ok : In(1)
         The supply is high enough to write IVR.
     tick : In(1)
-    address : In(8)
-    write : In(1)
-    wdata : In(8)
+    address, write, wdata : In
+        With `rdata`, these are also the interface `bus`.
     rdata : Out(8)
         What `address` held in the cycle before. CR is write-only.
     vcom_code : Out(7)
@@ -55,10 +55,7 @@ class Vcom(wiring.Component):
                 "powered": In(1),
                 "save_ok": In(1),
                 "tick": In(1),
-                "address": In(8),
-                "write": In(1),
-                "wdata": In(8),
-                "rdata": Out(8),
+                **REGISTER_BUS.flip().members,
                 "vcom_code": Out(VCOM.width),
                 "cr_code": Out(VCOM_CONTROL.width),
                 "saving": Out(1),
@@ -66,6 +63,7 @@ class Vcom(wiring.Component):
                 **(back_door if service else {}),
             }
         )
+        self.bus = bundle(REGISTER_BUS.flip(), self)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
