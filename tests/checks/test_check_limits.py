@@ -6,6 +6,7 @@ import checks_chip_limits  # noqa: F401
 import checks_pin_limits  # noqa: F401
 import pytest
 from checks_limits import LIMITS
+from checks_sections import section_of
 
 from edgelit import Board
 from edgelit.checks.rules import RULES
@@ -47,7 +48,9 @@ def test_just_outside_gives_that_finding_alone(limit, tmp_path):
     board = run(limit, limit.outside, tmp_path)
     assert rules(board) == [limit.rule], board.findings
     finding = board.findings[0]
-    for piece in (*limit.says, finding.section):
+    section = section_of(limit.chip, finding)
+    assert finding.section == section, finding.message
+    for piece in (*limit.says, section):
         assert piece in finding.message
     assert 0 <= finding.time_s <= board.now
 

@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from edgelit_rtl.spec import CHIPS
+
 EXAMPLES = sorted((Path(__file__).parents[2] / "examples").glob("*.bench"))
 
 SHORT_SCRIPTS = {
@@ -27,7 +29,7 @@ SHORT_SCRIPTS = {
 
 
 def test_every_chip_has_an_example():
-    assert {path.name.partition("_")[0] for path in EXAMPLES} == SHORT_SCRIPTS.keys()
+    assert {path.name.partition("_")[0] for path in EXAMPLES} == CHIPS.keys()
 
 
 @pytest.mark.needs("g++")
@@ -52,7 +54,7 @@ def test_an_example_passes_with_the_rtl_checked_against_the_model(edgelit, path)
     ],
     ids=" ".join,
 )
-@pytest.mark.parametrize("chip", SHORT_SCRIPTS)
+@pytest.mark.parametrize("chip", CHIPS)
 def test_every_engine_gives_the_models_json(result_of, script, chip, engine):
     name = script(*SHORT_SCRIPTS[chip])
     expected = result_of("run", chip, name) | {"engine": engine[0]}

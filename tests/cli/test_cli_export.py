@@ -5,6 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from edgelit_rtl.spec import CHIPS
+from tests.support.waves import I2C, US
+
 BENCH = """
 module bench;
   reg clk = 0;
@@ -27,11 +30,54 @@ def test_an_exported_chip_starts_with_the_saved_eeprom(edgelit, script):
     assert subprocess.check_output(["vvp", "bench"], text=True).split() == ["13"]
 
 
-def test_clock_and_settings_are_built_in(edgelit):
-    variants = ([], ["--clock", "12MHz"], ["--set", "address=0x76"])
-    texts = {edgelit("export", "tps60251", "-o", "-", *each).stdout for each in variants}
-    assert len(texts) == 3
-    assert all(re.search(r"^module tps60251\b", text, re.MULTILINE) for text in texts)
+#: Plays a wave, and shows SDA's pull-down as SCL rises and the time of each pulse of the pump.
+PUMP_BENCH = """
+`timescale 1ns/1ps
+module bench;
+  reg clk = 0, scl = 1, sda = 1;
+  wire sda_oe, phase1;
+  tps60251 chip(.clk(clk), .vin_ok(1'b1), .vin_up(1'b1), .en(1'b1), .scl_i(scl),
+                .sda_i(sda & ~sda_oe), .sda_oe(sda_oe), .phase1(phase1), {grounded});
+  always #{half_period} clk = !clk;
+  always @(posedge scl) if ($time) $display("pull %b", sda_oe);
+  always @(posedge phase1) $display("pump %0d", $time);
+  initial fork {edges} #{end} $finish; join
+endmodule
+"""
+
+
+def simulate_pump(edgelit, options, wire, clock_hz):
+    """What an exported TPS60251 pulls at each of the wire's clocks, and when its pump switches."""
+    assert edgelit("export", "tps60251", "-o", "chip.v", *options).exit_code == 0
+    driven = {"vin_ok", "vin_up", "en", "scl_i", "sda_i"}
+    others = [port for port in CHIPS["tps60251"].inputs if port.name not in driven]
+    bench = PUMP_BENCH.format(
+        grounded=", ".join(f".{port.name}({port.width}'b0)" for port in others),
+        half_period=0.5e9 / clock_hz,
+        edges=" ".join(f"#{time} {pin} = {level};" for time, pin, level in wire.drawn()),
+        end=wire.now + 100 * US,
+    )
+    Path("bench.v").write_text(bench)
+    subprocess.run(["iverilog", "-g2005", "-o", "bench", "bench.v", "chip.v"], check=True)
+    shown = subprocess.check_output(["vvp", "bench"], text=True)
+    return [list(map(int, re.findall(rf"{what} (\d+)", shown))) for what in ("pull", "pump")]
+
+
+@pytest.mark.needs("iverilog")
+@pytest.mark.parametrize(("options", "own"), [([], 0x77), (["--set", "address=0x76"], 0x76)])
+def test_an_exported_chip_answers_at_the_address_that_was_set(edgelit, options, own):
+    wire = I2C().write(0x76).stop().write(0x77).stop()
+    pulls, _ = simulate_pump(edgelit, options, wire, 25e6)
+    assert pulls == [bit for address in (0x76, 0x77) for bit in (*[0] * 8, address == own, 0)]
+
+
+@pytest.mark.needs("iverilog")
+@pytest.mark.parametrize("clock_hz", [12e6, 50e6])
+def test_an_exported_chip_keeps_time_at_the_clock_that_was_set(edgelit, clock_hz):
+    # The main bank on, with the pump forced to 1.5x, in which it switches at 750 kHz.
+    wire = I2C().write(0x77, 0x00, 0x21, 0x00, 0x11, 0x02).stop()
+    _, rises = simulate_pump(edgelit, ["--clock", f"{clock_hz:.0f}Hz"], wire, clock_hz)
+    assert (len(rises) - 1) / (rises[-1] - rises[0]) * 1e9 == pytest.approx(750e3, rel=0.01)
 
 
 @pytest.mark.parametrize(

@@ -57,13 +57,16 @@ def test_icarus_agrees_without_skipping():
     size = {"steps": 6, "longest": 2000}
     answers = session("icarus", "tps60251", 2, skip=False, **size)
     assert answers == session("verilator", "tps60251", 2, **size)
+    assert lit(answers)
 
 
 @each_chip
 @pytest.mark.parametrize("seed", range(3, 6))
 def test_checked_run_finds_no_difference(chip, seed):
     size = {"steps": 60, "longest": 6 * MS}
-    assert session("model", chip, seed, check=True, **size) == session("model", chip, seed, **size)
+    answers = session("model", chip, seed, check=True, **size)
+    assert answers == session("model", chip, seed, **size)
+    assert lit(answers)
 
 
 def test_shell_agrees_with_the_model_after_loading_an_image():
