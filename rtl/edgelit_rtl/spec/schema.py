@@ -160,6 +160,8 @@ class Roles:
     dimming: str = ""
     #: Inputs that the board holds high until it is told otherwise.
     pulled_up: tuple[str, ...] = ()
+    #: Inputs that a clock of the board drives, so that their edges are no events.
+    clocked: tuple[str, ...] = ()
     #: Comparators: the supply keeps the chip's state, and it is high enough for light.
     powered: str = "vin_ok"
     above_lockout: str = "vin_ok"

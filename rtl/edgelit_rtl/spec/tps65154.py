@@ -182,6 +182,7 @@ SPEC = ChipSpec(
         enable="en",
         dimming="pwm",
         pulled_up=("scl_i", "sda_i", "wp"),
+        clocked=("flk",),
         hot="hot",
         at_limit="ovp",
         fault="fault",

@@ -85,13 +85,17 @@ class Description:
         inputs = {port.name for port in self.chip.inputs}
         return {pin: pin if pin in inputs else f"{pin}_i" for pin in self.pins}
 
-    @cached_property
+    @property
     def has_overcurrent(self) -> bool:
-        return any(port.name == "overcurrent" for port in self.chip.inputs)
+        return bool(self.chip.roles.overcurrent)
 
     @cached_property
     def _pin_names(self) -> dict[str, str]:
         return {name: pin for pin, names in self.pins.items() for name in names}
+
+    def pin_at(self, port: str) -> str:
+        """The pin in front of this input port, or "" if there is none."""
+        return next((pin for pin, behind in self.ports.items() if behind == port), "")
 
     def pin(self, name: str) -> str:
         """The pin that the board can drive under this name."""

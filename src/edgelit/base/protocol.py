@@ -46,6 +46,8 @@ class Meter:
     #: The first and the last such cycle; 0 if there is none.
     first_rise: int = 0
     last_rise: int = 0
+    #: It was on in the cycle before the present one.
+    is_on: bool = field(default=False, compare=False)
 
 
 class Engine(Protocol):

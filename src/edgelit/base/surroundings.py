@@ -34,6 +34,17 @@ class Surroundings(ABC):
         self.fractions = dict.fromkeys(self.description.faultable_rails, 1.0)
         self._tripped: dict[str, bool] = {}
 
+    @property
+    def conditions(self) -> dict[str, float | str]:
+        """Each condition's value, by its name in `Observer.condition`."""
+        return {
+            "supply": self.volts,
+            "temperature": self.celsius,
+            "overcurrent": int(self.overcurrent),
+            **{f"string.{led}": state for led, state in self.strings.items()},
+            **{f"rail.{rail}": fraction for rail, fraction in self.fractions.items()},
+        }
+
     def set(self, condition: str, value: float | str) -> None:
         """Change a condition, named as in `Observer.condition`."""
         match condition.split("."):
@@ -83,14 +94,16 @@ class Surroundings(ABC):
         return self._tripped[name]
 
     def _hot(self, shutdown: float, hysteresis: float) -> bool:
-        stays = self._tripped.get("hot", False) and self.celsius > shutdown - hysteresis
-        self._tripped["hot"] = stays or self.celsius >= shutdown
-        return self._tripped["hot"]
+        stays = self._tripped.get("heat", False) and self.celsius > shutdown - hysteresis
+        self._tripped["heat"] = stays or self.celsius >= shutdown
+        return self._tripped["heat"]
 
     def _at_limit(self, feedback: Values, limit: float, *dead: str) -> bool:
         """The boost runs, and chases a string in one of the `dead` states or one out of reach."""
-        chasing = feedback["live"] & self._strings_that_are(*dead)
-        return bool(feedback["boost_en"] and (chasing or self.settings["string_voltage"] > limit))
+        roles = self.description.chip.roles
+        chasing = feedback[roles.live] & self._strings_that_are(*dead)
+        out_of_reach = self.settings["string_voltage"] > limit
+        return bool(feedback[roles.converter] and (chasing or out_of_reach))
 
 
 def meaning(register: Register, code: int) -> float:

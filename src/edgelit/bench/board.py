@@ -2,31 +2,31 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from types import TracebackType
 from typing import Any, Self
 
 from edgelit.base import units
 from edgelit.base.description import CELSIUS_RANGE, RAIL_RANGE
-from edgelit.base.errors import InputError
+from edgelit.base.errors import EdgelitError, InputError
 from edgelit.base.files import StrPath, check_writable
 from edgelit.base.observer import Observer
 from edgelit.base.protocol import Setup
 from edgelit.base.records import Finding, Frame, Measurement, Transfer
-from edgelit.chips import surroundings_of
+from edgelit.chips import profile_of
+from edgelit.explain.darkness import why_dark
 from edgelit_rtl.spec.timing import DEFAULT_CLOCK_HZ, Timing
 
 from . import eeprom_file
 from .checker import Checker
 from .easyscale_controller import EasyScaleController
 from .i2c_controller import I2CController
-from .measure import measure
+from .measure import is_lit, measure
 from .player import Edge, replay
 from .result import result
 from .timeline import Timeline
 
 LONGEST_SLEEP_S = 1e6
-_HIGH_AT_START = ("scl", "sda", "wp")
 _LEVELS = {"0": 0, "low": 0, "false": 0, "1": 1, "high": 1, "true": 1}
 # The longest sequence that the registers can ask for takes 305 ms.
 _LONGEST_START_UP_S = 0.35
@@ -56,8 +56,10 @@ class Board:
         announce: Callable[[str], None] | None = None,
         progress: Callable[[float], None] | None = None,
     ) -> None:
+        profile = profile_of(chip)
         #: Turns output values into milliamps and volts.
-        self.analog = surroundings_of(chip)(settings)
+        self.analog = profile.surroundings(settings)
+        self._phrases = profile.phrases
         self._names = self.analog.description
         self.chip = self._names.chip
         self.timing = _timing(clock, speedup)
@@ -102,11 +104,10 @@ class Board:
             on_error.callback(timeline.engine.close)
             for observer in observers:
                 timeline.add_observer(observer)
-            ports = self._names.ports
-            timeline.drive([(0, ports[pin], 1) for pin in _HIGH_AT_START if pin in ports])
+            timeline.drive([(0, port, 1) for port in self.chip.roles.pulled_up])
             on_error.pop_all()
         self._i2c = I2CController(timeline)
-        self._easyscale = EasyScaleController(timeline)
+        self._easyscale = EasyScaleController(timeline, self.chip)
 
     def __enter__(self) -> Self:
         return self
@@ -128,6 +129,9 @@ class Board:
             return
         self._closed = True
         timeline, cycle = self._timeline, self.cycle
+        # An error that has cut a step short may have left the engine unable to answer.
+        with suppress(EdgelitError, OSError):
+            timeline.read_meters()
         timeline.ended = "is closed"
         try:
             timeline.feed.tell(cycle, lambda observer: observer.finish(cycle))
@@ -169,8 +173,7 @@ class Board:
     @property
     def saving(self) -> bool:
         """Whether a save to the EEPROM is under way."""
-        outputs = self._timeline.outputs
-        return bool(outputs.get("saving") or outputs.get("ivr_saving"))
+        return any(self._timeline.outputs[port] for port in self.chip.roles.saves)
 
     def finish_saves(self) -> None:
         """Wait until no save to the EEPROM is under way."""
@@ -192,7 +195,7 @@ class Board:
 
     def pin(self, name: str, level: int | str) -> None:
         port, value = self._names.ports[self._names.pin(name)], _level(level)
-        if port == "pwm":
+        if port == self.chip.roles.dimming:
             self._timeline.set_pwm(0, value, at_once=True)
         else:
             self._timeline.drive([(self.cycle, port, value)])
@@ -214,11 +217,11 @@ class Board:
         name, timeline = self._names.readable(name), self._timeline
         if name in self._names.strings:
             return int(measure(timeline, self.analog, 1).leds[name].duty)
-        if name == "pwm":
-            return timeline.pwm_level()
         if port := self._names.ports.get(name):
             pull = self.chip.open_drain.get(port)
-            return 0 if pull and timeline.outputs[pull] else timeline.inputs[port]
+            if pull and timeline.outputs[pull]:
+                return 0
+            return timeline.pwm_level() if port == timeline.roles.dimming else timeline.inputs[port]
         return timeline.outputs[name]
 
     def replay(
@@ -269,7 +272,7 @@ class Board:
         self._set("overcurrent", _level(on))
 
     def string(self, name_or_number: str | int, state: str) -> None:
-        """Make a string "open", "grounded", "shorted" (TPS61162D) or "ok"."""
+        """Make a string "open", "grounded", "shorted" (if the chip can tell) or "ok"."""
         self._set(f"string.{self._names.string(name_or_number)}", self._names.string_state(state))
 
     def rail(self, name: str, fraction: float) -> None:
@@ -326,6 +329,15 @@ class Board:
         """Under `check`, the cycles and the output changes in which RTL and model have agreed."""
         engine: Any = self._timeline.engine
         return (engine.compared_cycles, engine.compared_changes) if self._check else None
+
+    def why_dark(self) -> list[str]:
+        """The reasons why no LED is lit now. The list is empty if one is."""
+        timeline = self._timeline
+        timeline.flush()
+        period = self._checker.pwm_period
+        if is_lit(timeline, self.analog, period):
+            return []
+        return why_dark(self.analog, self._phrases, timeline.inputs | timeline.outputs, period > 0)
 
     def result(self) -> dict[str, Any]:
         """The run so far, ready for `json.dump`."""

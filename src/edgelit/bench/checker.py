@@ -8,23 +8,16 @@ from typing import Any
 from edgelit.base.observer import Observer
 from edgelit.base.protocol import Change
 from edgelit.base.records import Finding, Frame, Transfer
-from edgelit.checks.access import AccessRules
-from edgelit.checks.assumptions import BacklightStart, BelowUvlo, ShutdownClears
-from edgelit.checks.byte_rules import ByteRules
 from edgelit.checks.easyscale_rules import EasyScaleRules
 from edgelit.checks.easyscale_wire import EasyScaleWire
 from edgelit.checks.i2c_bus import I2CBus
 from edgelit.checks.i2c_wire import I2CWire
 from edgelit.checks.log import Log
-from edgelit.checks.never_lit import NeverLit
-from edgelit.checks.protection import Protection
-from edgelit.checks.pwm_rules import PwmRules
-from edgelit.checks.rails import watch_rail_settings
-from edgelit.checks.saves import EepromRules
 from edgelit.checks.signals import SAMPLE_PERIOD, WAVE, Event, Signals
-from edgelit.checks.supply import watch_supply
-from edgelit_rtl.spec import ChipSpec, Timing, tps60251, tps61177a, tps65154
+from edgelit.chips import profile_of
+from edgelit_rtl.spec import ChipSpec, Timing
 from edgelit_rtl.spec.schema import Kind
+from edgelit_rtl.spec.timing import PWM_TIMEOUT
 
 #: Changes wait until there are this many, or a result is read: small batches cost more each.
 _BATCH = 4096
@@ -37,21 +30,24 @@ class Checker(Observer):
     def __init__(
         self, chip: ChipSpec, timing: Timing, settings: Mapping[str, Any], saves_so_far: int = 0
     ) -> None:
-        self._signals = signals = Signals(timing)
+        profile = profile_of(chip.name)
+        analog, rulebook = profile.surroundings(settings), profile.rulebook
+        first = {port.name: 0 for port in (*chip.inputs, *chip.outputs)} | analog.conditions
+        self._signals = signals = Signals(timing, first)
         self._waiting: list[Event] = []
         self._until = self._done = 0
         self._unwanted = {port.name for port in chip.outputs if port.kind in (Kind.LED, Kind.CLOCK)}
         self._transfers: list[Transfer] = []
         self._frames: list[Frame] = []
-        self._log = log = Log(chip, signals)
-        rules = _attach_rules(log, settings, saves_so_far)
+        self._log = log = Log(chip, signals, rulebook.sections, analog.settings, saves_so_far)
+        rules = rulebook.attach(log)
         self._wire: I2CWire | EasyScaleWire
         if chip.bus == "i2c":
-            bus = I2CBus(log, settings, rules)
-            self._wire = I2CWire(timing, bus, bus.timing.data_hold)
+            bus = I2CBus(log, rules, rulebook.data_hold)
+            self._wire = I2CWire(timing, bus, rulebook.data_hold)
             self._transfers = bus.transfers
         else:
-            self._wire = EasyScaleWire(signals, EasyScaleRules(log))
+            self._wire = EasyScaleWire(chip, signals, EasyScaleRules(log, rulebook.shutdown_low))
             self._frames = self._wire.frames
 
     @property
@@ -68,6 +64,17 @@ class Checker(Observer):
     def findings(self) -> list[Finding]:
         self._catch_up()
         return self._log.findings
+
+    @property
+    def pwm_period(self) -> int:
+        """The cycles from pulse to pulse, at most, if PWM is switching; otherwise 0."""
+        self._catch_up()
+        signals, pin = self._signals, self._log.roles.dimming
+        if signals.levels[WAVE]:
+            return int(signals.levels[WAVE][1])
+        longest = signals.timing.cycles(PWM_TIMEOUT)
+        recorded = pin and self._until - longest < signals.since[pin] < signals.since[SAMPLE_PERIOD]
+        return longest if recorded else 0
 
     def changes(self, changes: Sequence[Change], until: int) -> None:
         self._waiting += changes
@@ -106,23 +113,3 @@ class Checker(Observer):
         else:
             events = [event for event in events if event[1] not in self._unwanted]
         self._signals.play(events, until)
-
-
-def _attach_rules(log: Log, settings: Mapping[str, Any], saves_so_far: int) -> list[AccessRules]:
-    """Set the chip's rules to watch the signals. Returns those that also follow I2C."""
-    chip = log.chip
-    watch_supply(log, settings)
-    Protection(log, settings)
-    rules = [ByteRules(log), NeverLit(log)]
-    if log.applies("pwm.frequency"):
-        PwmRules(log)
-    if chip.stored:
-        rules.append(EepromRules(log, saves_so_far))
-    if chip is tps65154.SPEC:
-        watch_rail_settings(log)
-        BacklightStart(log)
-    elif chip is tps61177a.SPEC:
-        rules.append(BelowUvlo(log))
-    elif chip is tps60251.SPEC:
-        rules.append(ShutdownClears(log, bool(settings.get("shutdown_clears", 1))))
-    return rules

@@ -1,16 +1,15 @@
-"""The board's EasyScale controller (TPS61162D, section 8.5.1)."""
+"""The board's EasyScale controller."""
 
 from dataclasses import dataclass, fields
 
 from edgelit.base import units
 from edgelit.base.errors import InputError
 from edgelit.base.protocol import Change
+from edgelit_rtl.spec import ChipSpec
 from edgelit_rtl.spec import easyscale as spec
 from edgelit_rtl.spec.timing import SECOND
 
 from .timeline import Timeline
-
-_LINE = "en_i"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,7 +38,8 @@ class EasyScaleTiming:
 
 
 class EasyScaleController:
-    def __init__(self, timeline: Timeline) -> None:
+    def __init__(self, timeline: Timeline, chip: ChipSpec) -> None:
+        self._line, self._pull = chip.roles.enable, chip.open_drain.get(chip.roles.enable)
         self._timeline = timeline
         self.timing = EasyScaleTiming()
 
@@ -68,13 +68,13 @@ class EasyScaleController:
         now = self._timeline.cycle
         fall = now + self._cycles(self._timing.delay)
         rise = fall + self._cycles(self._timing.detect)
-        changes = [(now, _LINE, 1), (fall, _LINE, 0), (rise, _LINE, 1)]
+        changes = [(now, self._line, 1), (fall, self._line, 0), (rise, self._line, 1)]
         self._timeline.play(changes, rise + self._start)
 
     def shutdown(self) -> None:
         """Take EN low, and wait for the chip to shut down."""
         now = self._timeline.cycle
-        self._timeline.play([(now, _LINE, 0)], now + self._cycles(self._timing.off))
+        self._timeline.play([(now, self._line, 0)], now + self._cycles(self._timing.off))
 
     def send(self, code: int, ack: bool = False, *, address: int = spec.ADDRESS) -> bool:
         """Send one frame. Returns whether the chip acknowledged, which it does only if asked."""
@@ -83,15 +83,15 @@ class EasyScaleController:
                 raise InputError(f"an EasyScale {name} is from 0 to {most}, not {value!r}")
         word = address << spec.ADDRESS_LSB | bool(ack) << spec.RFA_BIT | code
         now, period = self._timeline.cycle, self._short + self._long
-        changes: list[Change] = [(now, _LINE, 1)]
+        changes: list[Change] = [(now, self._line, 1)]
         fall = now + self._start
         lows = (self._long, self._short)
         for bit in range(spec.FRAME_BITS):
-            changes += (fall, _LINE, 0), (fall + lows[word >> bit & 1], _LINE, 1)
+            changes += (fall, self._line, 0), (fall + lows[word >> bit & 1], self._line, 1)
             fall += period
         until = fall + self._end
-        changes += (fall, _LINE, 0), (until, _LINE, 1)
+        changes += (fall, self._line, 0), (until, self._line, 1)
         if ack:
             until += self._cycles(self._timing.acknowledge)
         seen = self._timeline.play(changes, until)
-        return any(port == "en_oe" and pulled for _, port, pulled in seen)
+        return any(port == self._pull and pulled for _, port, pulled in seen)

@@ -11,7 +11,8 @@ _CYCLE = itemgetter(0)
 
 
 class Feed:
-    def __init__(self) -> None:
+    def __init__(self, dimming: str) -> None:
+        self._dimming = dimming
         #: Changes not yet handed over, in any order. Of two in one cycle, the later added wins.
         self.buffer: list[Change] = []
         self._observers: list[Observer] = []
@@ -61,7 +62,7 @@ class Feed:
     def _wave_edges(self, start: int, end: int) -> list[Change]:
         origin, period, high = self._wave
         return [
-            (cycle, "pwm", level)
+            (cycle, self._dimming, level)
             for level, first in ((1, origin), (0, origin + high))
             for cycle in range(start + (first - start) % period, end, period)
         ]

@@ -4,8 +4,12 @@ from edgelit.base.protocol import Change, Meter
 from edgelit.base.records import LedReading, Measurement
 from edgelit.chips import Surroundings
 from edgelit_rtl.spec.schema import Port
+from edgelit_rtl.spec.timing import US
 
 from .timeline import Timeline
+
+#: A chip that makes its own pulses leaves less than this between two.
+_OWN_PERIOD = 100 * US
 
 
 class Span:
@@ -15,14 +19,14 @@ class Span:
         timeline.require_running()
         self._timeline, self._analog, self._start = timeline, analog, timeline.cycle
         self._rails = _RailAverage(analog, timeline.outputs, timeline.cycle)
-        timeline.engine.read_meters()
+        timeline.read_meters()
         timeline.tap = self._rails.take if analog.rail_ports else None
 
     def finish(self) -> Measurement:
         timeline, analog = self._timeline, self._analog
         cycles, clock_hz = timeline.cycle - self._start, timeline.timing.clock_hz
         timeline.tap = None
-        meters = timeline.engine.read_meters()
+        meters = timeline.read_meters()
         leds = {
             led.name: _reading(analog, led, meters[led.name], cycles, clock_hz)
             for led in analog.description.chip.leds
@@ -35,6 +39,15 @@ def measure(timeline: Timeline, analog: Surroundings, cycles: int) -> Measuremen
     span = Span(timeline, analog)
     timeline.run(timeline.cycle + cycles)
     return span.finish()
+
+
+def is_lit(timeline: Timeline, analog: Surroundings, pwm_period: int) -> bool:
+    """Whether an LED is on, or between two pulses. `pwm_period` is 0 if PWM is a level."""
+    leds = [led for led, meter in timeline.read_meters().items() if meter.is_on]
+    if timeline.outputs[timeline.roles.converter]:
+        since = timeline.cycle - pwm_period - timeline.timing.cycles(_OWN_PERIOD)
+        leds += [led for led, rise in timeline.last_rises.items() if rise > since]
+    return any(map(analog.conducts, leds))
 
 
 def _reading(

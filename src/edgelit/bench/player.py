@@ -111,7 +111,7 @@ class _Player:
 
     def _claim(self, port: str, batch: list[Change], cycle: int) -> None:
         """Take a pin over from a steady wave."""
-        if port == "pwm":
+        if port == self._timeline.roles.dimming:
             self._run(batch, cycle)
             self._timeline.set_pwm(0, self._timeline.pwm_level(), at_once=True)
             self._timeline.apply_pwm()

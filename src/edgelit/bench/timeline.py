@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from edgelit.base.errors import InputError, MismatchError
 from edgelit.base.observer import Observer
-from edgelit.base.protocol import FEEDBACK_CYCLES, Change, Setup
+from edgelit.base.protocol import FEEDBACK_CYCLES, Change, Meter, Setup
 from edgelit.chips import Surroundings
 from edgelit.engines import open_engine
 from edgelit_rtl.spec.schema import Kind
@@ -14,7 +14,6 @@ from edgelit_rtl.spec.timing import MS
 from .feed import Feed
 
 _BATCH = 4096
-_SAVE_STROBES = ("saved", "ivr_saved")
 
 
 class Timeline:
@@ -29,7 +28,8 @@ class Timeline:
         progress: Callable[[float], None] | None,
     ) -> None:
         self.timing = setup.timing
-        self.feed = Feed()
+        self.roles = setup.chip.roles
+        self.feed = Feed(self.roles.dimming)
         self.cycle = 0
         #: What the board last drove on each input.
         self.inputs = {port.name: 0 for port in setup.chip.inputs}
@@ -45,8 +45,12 @@ class Timeline:
         # The surroundings see only these, for the engine does not stop at the others.
         self._feedback = {p.name: 0 for p in setup.chip.outputs if p.kind is Kind.FEEDBACK}
         self._answered_until = 0
+        self._meters: dict[str, Meter] = {}
         self._pwm_next: tuple[int, int, int] | None = None
-        self._pwm_wave: tuple[int, int, int] | None = None
+        #: The steady wave on the dimming pin: its first cycle, its period and its high time.
+        self.pwm_wave: tuple[int, int, int] | None = None
+        #: The last cycle in which each LED came on, as of the last reading of the meters.
+        self.last_rises: dict[str, int] = {}
         self._start()
         self._next_report = self.slice
         self._take(self.engine.run(0))
@@ -101,27 +105,27 @@ class Timeline:
         """A wave, or the level `high` if `period` is 0, from the end of the running period."""
         self.require_running()
         cycle = self.cycle
-        if self._pwm_wave and not at_once and not (self._pwm_next and self._pwm_next[0] == cycle):
-            cycle += (self._pwm_wave[0] - cycle) % self._pwm_wave[1]
+        if self.pwm_wave and not at_once and not (self._pwm_next and self._pwm_next[0] == cycle):
+            cycle += (self.pwm_wave[0] - cycle) % self.pwm_wave[1]
         # Held back until time moves on, so that the engine is given one thing for a cycle.
         self._pwm_next = (cycle, period, high)
 
     def pwm_level(self) -> int:
         due = self._pwm_next if self._pwm_next and self._pwm_next[0] == self.cycle else None
-        origin, period, high = due or self._pwm_wave or (0, 0, self.inputs["pwm"])
+        origin, period, high = due or self.pwm_wave or (0, 0, self.inputs[self.roles.dimming])
         return int((self.cycle - origin) % period < high) if period else high
 
     def apply_pwm(self) -> None:
         """Give the engine the change of PWM that is due in this cycle."""
         assert self._pwm_next
         (cycle, period, high), self._pwm_next = self._pwm_next, None
-        if period or self._pwm_wave:
+        if period or self.pwm_wave:
             self.feed.square_wave(cycle, period, high if period else 0)
-        self._pwm_wave = (cycle, period, high) if period else None
+        self.pwm_wave = (cycle, period, high) if period else None
         if period:
-            self.engine.square_wave("pwm", period, high)
+            self.engine.square_wave(self.roles.dimming, period, high)
         else:
-            self.drive([(cycle, "pwm", high)])
+            self.drive([(cycle, self.roles.dimming, high)])
 
     def step(self, until: int) -> list[Change]:
         """Run towards `until`, but not past a feedback change. Returns the output changes."""
@@ -163,6 +167,13 @@ class Timeline:
             seen = seen + self.step(until)
         return seen
 
+    def read_meters(self) -> dict[str, Meter]:
+        # The last reading is kept, as the engine is gone once the run has ended.
+        if not self.ended:
+            self._meters = self.engine.read_meters()
+            self.last_rises |= {led: m.last_rise for led, m in self._meters.items() if m.rises}
+        return self._meters
+
     def flush(self) -> None:
         self.feed.flush(self.cycle)
 
@@ -179,6 +190,6 @@ class Timeline:
             self.tap(changes)
         if fed_back:
             self.sense(FEEDBACK_CYCLES)
-            for strobe in _SAVE_STROBES:
-                if feedback.get(strobe):
+            for strobe in self.roles.saves.values():
+                if feedback[strobe]:
                     self._on_save()

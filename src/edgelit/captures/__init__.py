@@ -1,5 +1,6 @@
 """Logic-analyser captures and simulator dumps, read as a stream of edges."""
 
 from .capture import Capture, open_capture
+from .preparation import prepare
 
-__all__ = ["Capture", "open_capture"]
+__all__ = ["Capture", "open_capture", "prepare"]

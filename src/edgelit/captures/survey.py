@@ -1,7 +1,8 @@
-"""What `edgelit replay` must know of a capture: how to prepare the chip, and what to measure."""
+"""What must be known of a capture: how to prepare the chip, and what to measure."""
 
 from collections.abc import Iterable
 
+from edgelit.base.description import Description
 from edgelit.bench.player import Edge
 from edgelit_rtl.spec import easyscale
 from edgelit_rtl.spec.timing import SECOND
@@ -9,7 +10,7 @@ from edgelit_rtl.spec.timing import SECOND
 #: A duty decoder has its result within this many rising edges and this time.
 _DECODER_RISES = 3
 _DECODER_S = 0.5e-3
-#: What another pin sets off has happened by then: the slowest is the TPS61177A's 4 ms start.
+#: What another pin sets off has happened by then: the slowest is a start of 4 ms.
 _REACTION_S = 5e-3
 #: Less is too few of the chip's own dimming periods to average over.
 _SHORTEST_SPAN_S = 2e-3
@@ -18,7 +19,10 @@ _JITTER = 1.1
 
 
 class Survey:
-    def __init__(self, edges: Iterable[Edge]) -> None:
+    def __init__(self, edges: Iterable[Edge], names: Description) -> None:
+        roles = names.chip.roles
+        self._enable, dimming = names.pin_at(roles.enable), names.pin_at(roles.dimming)
+        clocked = set(map(names.pin_at, roles.clocked))
         self.first_levels: dict[str, int] = {}
         self.duration_s = 0.0
         self._en_edges: list[float] = []
@@ -33,11 +37,11 @@ class Survey:
                 self.first_levels.setdefault(pin, level)
                 continue
             levels[pin] = level
-            if pin == "pwm":
+            if pin == dimming:
                 self._pwm_edge(self.duration_s, level)
-            elif pin != "flk":
+            elif pin not in clocked:
                 self._quiet_from, self._steady_from = self.duration_s + _REACTION_S, None
-            if pin == "en" and len(self._en_edges) < 2 * easyscale.FRAME_BITS:
+            if pin == self._enable and len(self._en_edges) < 2 * easyscale.FRAME_BITS:
                 self._en_edges.append(self.duration_s)
 
     def _pwm_edge(self, time_s: float, level: int) -> None:
@@ -72,6 +76,10 @@ class Survey:
         )
 
     @property
+    def starts_disabled(self) -> bool:
+        return self.first_levels.get(self._enable) == 0
+
+    @property
     def has_frames(self) -> bool:
         """EN moves as in EasyScale, and not just as an enable."""
         return len(self._en_edges) == 2 * easyscale.FRAME_BITS
@@ -81,7 +89,7 @@ class Survey:
         """EN starts high, as when it triggered the analyser, and its first low is no bit."""
         edges = self._en_edges
         lows = [rise - fall for fall, rise in zip(edges[::2], edges[1::2], strict=False)]
-        if not (self.first_levels.get("en") and lows):
+        if not (self.first_levels.get(self._enable) and lows):
             return False
         # Half the least, so that a detection that is too short is replayed too, and explained.
         long_enough = lows[0] * SECOND >= easyscale.T_ES_DET / 2

@@ -42,8 +42,20 @@ class Registers:
         return Access(self._address, pointer, self._map.get(pointer), read, value, first)
 
 
+class Refusal(NamedTuple):
+    """Why the chip does not answer."""
+
+    cause: str
+    words: str
+    section: str = ""
+
+
 class AccessRules:
     """Override what you need. Each call comes just before the chip acts."""
+
+    def refusal(self) -> Refusal | None:
+        """Why the chip, though powered, would not acknowledge now."""
+        return None
 
     def addressed(self) -> None:
         """The chip is about to acknowledge its address."""

@@ -1,19 +1,15 @@
 """What is wrong with a byte in itself: its register, its reserved bits, its code."""
 
-from edgelit.explain.transfers import in_words
-from edgelit.regmap.wording import value_table
-from edgelit_rtl.spec import tps60251, tps61177a
+from edgelit.regmap.wording import in_words, value_table
 from edgelit_rtl.spec.schema import Register
 
 from .access import Access, AccessRules
-from .assumptions import rests_on_ruling
-from .banks import enabled_banks, runs
 from .log import Entry, Log
-
-_MODE = tps61177a.SPEC.register("MODE")
 
 
 class ByteRules(AccessRules):
+    """A chip whose datasheet has more to say of some bytes overrides `access`."""
+
     def __init__(self, log: Log) -> None:
         self._log = log
         self._usable = {
@@ -25,8 +21,6 @@ class ByteRules(AccessRules):
 
     def access(self, access: Access) -> None:
         register = access.register
-        if rests_on_ruling(self._log, access):
-            return
         if register is None:
             self._unmapped(access)
         elif not access.read:
@@ -65,16 +59,11 @@ class ByteRules(AccessRules):
         )
 
     def _code(self, register: Register, value: int) -> None:
-        if register is _MODE and _MODE.fields[0].values[value & _MODE.mask] is None:
-            defined = ", ".join(value_table(_MODE.fields[0])[:-1])
-            what = f"MODE was set to {value & _MODE.mask}, but only these are defined: {defined}"
-            self._log.report("config.undefined_code", what)
-        elif register is tps60251.ENABLE and not runs(value) and enabled_banks(value):
-            what = (
-                f"ENABLE was written with {value:#04x}, which enables LEDs, but its bits 1-0 are "
-                f"{value & 3:02b}; the chip runs only with 01 or 10"
-            )
-            self._log.report("config.shutdown_code", what)
+        for part in register.fields:
+            if part.values and part.values[part.code(value)] is None:
+                defined = ", ".join(value_table(part)[:-1])
+                what = f"{part.name} was set to {part.code(value)}, but only these are defined"
+                self._log.report("config.undefined_code", f"{what}: {defined}")
 
 
 def _ranges(addresses: list[int]) -> str:

@@ -1,33 +1,34 @@
-"""Why the TPS61162D did not enter EasyScale mode."""
+"""Why a chip did not enter EasyScale mode."""
 
 from edgelit_rtl.spec import easyscale as spec
 
 from .easyscale_wire import ANSWER_CYCLES, DETECTION_LIKE
 from .log import Entry, Log, duration, hertz, volts
 
-#: `awake` follows the last of supply, EN and PWM by this many cycles.
+#: Waking follows the last of supply, EN and PWM by this many cycles.
 _WAKE_CYCLES = 3
 
 
 class Detection:
     def __init__(self, log: Log) -> None:
         self._log, self._signals = log, log.signals
+        self._roles = log.roles
         self._like = log.signals.timing.cycles(DETECTION_LIKE)
         self._first = True
         self._pulse = (0, 0)
         self._missed: Entry | None = None
-        log.signals.watch(self._mode_changed, "awake", "easyscale")
+        log.signals.watch(self._mode_changed, self._roles.running, self._roles.detected)
 
     def _mode_changed(self) -> None:
-        if self._signals.levels["easyscale"]:
+        if self._signals.levels[self._roles.detected]:
             self._log.withdraw(self._missed)  # A second try was in time.
         self._first, self._missed = True, None
 
     def low(self, start: int, cycles: int) -> None:
         """A low pulse has ended. The first since the chip woke may be a try at detection."""
         signals = self._signals
-        woke = signals.since["awake"] - _WAKE_CYCLES
-        if self._first and signals.levels["awake"] and start + cycles > woke:
+        woke = signals.since[self._roles.running] - _WAKE_CYCLES
+        if self._first and signals.levels[self._roles.running] and start + cycles > woke:
             self._first = False
             if cycles >= self._like:
                 self._pulse = (start, cycles)
@@ -36,8 +37,12 @@ class Detection:
     def _judge(self) -> None:
         log, signals, levels = self._log, self._signals, self._signals.levels
         start, cycles = self._pulse
-        opened = signals.since["awake"] - _WAKE_CYCLES
-        if levels["easyscale"] or not levels["awake"] or start + cycles <= opened:
+        opened = signals.since[self._roles.running] - _WAKE_CYCLES
+        if (
+            levels[self._roles.detected]
+            or not levels[self._roles.running]
+            or start + cycles <= opened
+        ):
             return
         delay, least = start - opened, signals.timing.cycles_down(spec.T_ES_DET)
         window = "after the window opened (supply, EN and PWM all high)"
@@ -69,9 +74,9 @@ class Detection:
         signals, levels = self._signals, self._signals.levels
         if self._missed and self._missed[0] == "config.sample_rate":
             return
-        if not levels["vin_ok"]:
+        if not levels[self._roles.powered]:
             cause, why = "power", f"was unpowered, with a supply of {volts(levels['supply'])}"
-        elif not levels["awake"]:
+        elif not levels[self._roles.running]:
             cause, why = "shutdown", "was shut down, as PWM was low"
         elif self._missed:
             cause, why = "missed", "was in PWM mode, as it had missed the detection pattern"

@@ -1,7 +1,6 @@
 """Why an EasyScale frame was dropped, or might be by a real chip."""
 
 from edgelit_rtl.spec import easyscale as spec
-from edgelit_rtl.spec import tps61162d
 from edgelit_rtl.spec.timing import US
 
 from .detection import Detection
@@ -20,7 +19,9 @@ _HANDOVER = 10 * US
 class EasyScaleRules:
     """The listener of an `EasyScaleWire`."""
 
-    def __init__(self, log: Log) -> None:
+    def __init__(self, log: Log, shutdown_low: int) -> None:
+        self._roles, self._pull = log.roles, log.chip.open_drain[log.roles.enable]
+        self._shutdown_low = shutdown_low
         self._log, self._signals = log, log.signals
         self._detection = Detection(log)
         timing = log.signals.timing
@@ -32,7 +33,7 @@ class EasyScaleRules:
         self._real_chip = self._interrupted = False
         #: The last bad bit may have been the capture's doing.
         self._coarse = False
-        log.signals.watch(self._driven, "en_i", "en_oe")
+        log.signals.watch(self._driven, self._roles.enable, self._pull)
 
     def low(self, start: int, cycles: int, after: Burst | None) -> None:
         log, signals = self._log, self._signals
@@ -41,7 +42,10 @@ class EasyScaleRules:
         elif after.selected and _is_ours(after) and not after.word & _RFA:
             if signals.shorter(start, cycles, spec.T_EOS_MIN):
                 limit = f"at least {duration(spec.T_EOS_MIN)}"
-            elif signals.longer(start, cycles, spec.T_LONG_MAX) and signals.levels["awake"]:
+            elif (
+                signals.longer(start, cycles, spec.T_LONG_MAX)
+                and signals.levels[self._roles.running]
+            ):
                 limit = f"at most {duration(spec.T_LONG_MAX)}"
             else:
                 return
@@ -131,7 +135,7 @@ class EasyScaleRules:
             return
         before = "a bad bit"
         if low:
-            shutdown = duration(self._signals.timing.shortened(tps61162d.EN_SHUTDOWN))
+            shutdown = duration(self._signals.timing.shortened(self._shutdown_low))
             before = f"a low of {log.span(low)}, too long for a bit (a shutdown takes {shutdown})"
         what = (
             f"A frame followed {before}; the chip then listens again only once EN has been high "
@@ -176,11 +180,11 @@ class EasyScaleRules:
 
     def _driven(self) -> None:
         signals, levels = self._signals, self._signals.levels
-        if not levels["en_oe"]:
+        if not levels[self._pull]:
             self._interrupted = False
             return
-        waited = signals.cycle - signals.since["en_oe"]
-        if not levels["en_i"] and waited > self._handover and not self._interrupted:
+        waited = signals.cycle - signals.since[self._pull]
+        if not levels[self._roles.enable] and waited > self._handover and not self._interrupted:
             self._interrupted = True
             what = (
                 f"EN was driven low {self._log.span(waited)} into an acknowledge, "
@@ -194,7 +198,10 @@ class EasyScaleRules:
         (burst, ended), signals = self._asked, self._signals
         if signals.levels[SAMPLE_PERIOD] is None:
             return
-        real = not signals.levels["en_i"] and signals.since["en_i"] <= ended + self._handover
+        real = (
+            not signals.levels[self._roles.enable]
+            and signals.since[self._roles.enable] <= ended + self._handover
+        )
         self._real_chip |= real
         if self._real_chip and real != burst.record.acked:
             one, other = ("real chip", "model") if real else ("model", "real chip")

@@ -1,10 +1,10 @@
-"""From the edges of EN to EasyScale frames (TPS61162D, section 8.5.1)."""
+"""From the edges of EN to EasyScale frames."""
 
 from dataclasses import dataclass, field
 from typing import Protocol
 
 from edgelit.base.records import Frame
-from edgelit_rtl.spec import easyscale
+from edgelit_rtl.spec import ChipSpec, easyscale
 from edgelit_rtl.spec.timing import US
 
 from .signals import LONG_AGO, Signals
@@ -50,9 +50,10 @@ class Listener(Protocol):
 class EasyScaleWire:
     """Records every frame on the wire, whether or not the chip is listening."""
 
-    def __init__(self, signals: Signals, listener: Listener) -> None:
+    def __init__(self, chip: ChipSpec, signals: Signals, listener: Listener) -> None:
         self.frames: list[Frame] = []
         self._signals, self._listener = signals, listener
+        self._roles, self._pull = chip.roles, chip.open_drain[chip.roles.enable]
         self._long = signals.timing.cycles(easyscale.PHASE_LIMIT)
         self._detection_like = signals.timing.cycles(DETECTION_LIKE)
         self._level = False
@@ -61,29 +62,32 @@ class EasyScaleWire:
         self._whole: Burst | None = None
         self._ending: Burst | None = None
         self._spoiled_by: int | None = None
-        signals.watch(self._mode_changed, "easyscale", "awake")
-        signals.watch(self._answered, "accepted", "en_oe")
-        signals.watch(self._edge, "en_i", "en_oe")
+        signals.watch(self._mode_changed, self._roles.detected, self._roles.running)
+        signals.watch(self._answered, self._roles.accepted, self._pull)
+        signals.watch(self._edge, self._roles.enable, self._pull)
 
     def finish(self) -> None:
         self._cut("end")
 
     def _mode_changed(self) -> None:
         levels = self._signals.levels
-        if levels["easyscale"]:
+        if levels[self._roles.detected]:
             self._burst = None  # The low that looked like a first bit was the detection pattern.
-        elif not levels["awake"]:
+        elif not levels[self._roles.running]:
             self._cut("shutdown")
         self._spoiled_by = None
 
     def _answered(self) -> None:
         if self._whole:
-            self._whole.record.accepted |= bool(self._signals.levels["accepted"])
-            self._whole.record.acked |= bool(self._signals.levels["en_oe"])
+            self._whole.record.accepted |= bool(self._signals.levels[self._roles.accepted])
+            self._whole.record.acked |= bool(self._signals.levels[self._pull])
 
     def _edge(self) -> None:
         signals = self._signals
-        cycle, level = signals.cycle, signals.levels["en_i"] > signals.levels["en_oe"]
+        cycle, level = (
+            signals.cycle,
+            signals.levels[self._roles.enable] > signals.levels[self._pull],
+        )
         if level == self._level:
             return
         self._level = level
@@ -99,15 +103,17 @@ class EasyScaleWire:
         if burst and (burst.phases or burst.selected or not self._is_detection(low, high)):
             self._bit(burst, low, high)
         else:
-            self._burst = Burst(cycle, high, bool(signals.levels["easyscale"]), self._spoiled_by)
+            self._burst = Burst(
+                cycle, high, bool(signals.levels[self._roles.detected]), self._spoiled_by
+            )
 
     def _low_ended(self, cycles: int) -> None:
         burst, ending, self._ending = self._burst, self._ending, None
         if burst and burst.phases:
             return
         # The detection pattern, and an end of stream, may be as long as they like.
-        began_frame = not ending and self._fell >= self._signals.since["easyscale"]
-        if cycles > self._long and began_frame and self._signals.levels["easyscale"]:
+        began_frame = not ending and self._fell >= self._signals.since[self._roles.detected]
+        if cycles > self._long and began_frame and self._signals.levels[self._roles.detected]:
             self._spoiled_by = cycles
         self._listener.low(self._fell, cycles, ending)
 

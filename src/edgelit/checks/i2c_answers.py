@@ -1,30 +1,29 @@
 """Who acknowledged an address, who should have, and why not."""
 
-from collections.abc import Collection
-from typing import NamedTuple
+from collections.abc import Collection, Sequence
 
-from edgelit_rtl.spec import tps65154
-
+from .access import AccessRules, Refusal
 from .log import Entry, Log, volts
 
 #: This many addresses in rising order, with at most one skipped between two, make a bus scan.
 SCAN_LENGTH = 4
-_WPEN = tps65154.CONFIG.field("WPEN").mask
-#: The chips whose enable pin also resets their bus: the pin, and where the datasheet says so.
-_ENABLES = {"tps61177a": ("ENB", "7.3.5"), "tps60251": ("ENA", "Enabling the Device")}
-
-
-class Refusal(NamedTuple):
-    cause: str
-    words: str
-    section: str = ""
-
-
 _OUT_OF_STEP = Refusal("step", "it had lost step with the bus")
 
 
+class ResetByEnable(AccessRules):
+    """For a chip whose enable pin also resets its bus."""
+
+    def __init__(self, log: Log, pin: str, section: str) -> None:
+        self._levels, self._enable = log.signals.levels, log.roles.enable
+        self._refusal = Refusal("enable", f"it is disabled, as {pin} is low", section)
+
+    def refusal(self) -> Refusal | None:
+        return None if self._levels[self._enable] else self._refusal
+
+
 class Answers:
-    def __init__(self, log: Log, ours: Collection[int]) -> None:
+    def __init__(self, log: Log, ours: Collection[int], rules: Sequence[AccessRules]) -> None:
+        self._rules = rules
         self._log, self._signals, self._ours = log, log.signals, ours
         #: Our addresses as they look when shifted once too often, or once too seldom.
         self.shifted = {
@@ -44,17 +43,14 @@ class Answers:
 
     def refusal(self, started: int) -> Refusal | None:
         """Why the chip would not now answer in a transfer that began in cycle `started`."""
-        levels, chip = self._signals.levels, self._log.chip.name
-        if not levels["vin_ok"]:
+        levels, roles = self._signals.levels, self._log.roles
+        if not levels[roles.powered]:
             return Refusal("power", f"it is unpowered, with a supply of {volts(levels['supply'])}")
-        if chip in _ENABLES and not levels["en"]:
-            pin, section = _ENABLES[chip]
-            return Refusal("enable", f"it is disabled, as {pin} is low", section)
-        if not levels["ready"] or self._signals.since["ready"] > started:
+        for rules in self._rules:
+            if refusal := rules.refusal():
+                return refusal
+        if not levels[roles.running] or self._signals.since[roles.running] > started:
             return Refusal("start-up", "it was not out of reset for the whole transfer")
-        if levels["config_code"] & _WPEN and levels["wp"]:
-            words = "write protect is on (WPEN is set and WP is high), which also bars reads"
-            return Refusal("protect", words, "5.5.1.1.3")
         return None
 
     def ours(

@@ -1,12 +1,11 @@
 """Keeps the record of I2C transfers, and hands each part of one to the rules that it concerns."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from edgelit.base.records import Transfer
 
-from .access import Access, AccessRules, Registers
-from .i2c_answers import Answers, Refusal
+from .access import Access, AccessRules, Refusal, Registers
+from .i2c_answers import Answers
 from .i2c_timing import I2CTiming
 from .log import Entry, Log, hertz
 
@@ -17,15 +16,16 @@ _EMPTY_STARTS = 4
 class I2CBus:
     """The listener of an `I2CWire`."""
 
-    def __init__(self, log: Log, settings: Mapping[str, Any], rules: Sequence[AccessRules]) -> None:
+    def __init__(self, log: Log, rules: Sequence[AccessRules], data_hold: int) -> None:
         self.transfers: list[Transfer] = []
-        self.timing = I2CTiming(log)
+        self.timing = I2CTiming(log, data_hold)
         self._log, self._signals, self._rules = log, log.signals, rules
         self._ours = {
-            int(settings.get("address", target.address)): Registers(target)
+            int(log.settings.get("address", target.address)): Registers(target)
             for target in log.chip.targets
         }
-        self._answers = Answers(log, self._ours)
+        self._answers = Answers(log, self._ours, rules)
+        self._running, self._stretch = log.roles.running, log.chip.open_drain.get("scl_i")
         self._started, self._seen = 0, True
         self._empty_starts = 0
         self._no_address: Entry | None = None
@@ -37,7 +37,7 @@ class I2CBus:
         self._registers: Registers | None = None
         #: A real chip in a capture takes part too.
         self._compared = False
-        self._signals.watch(self._reset, "ready")
+        self._signals.watch(self._reset, self._running)
 
     def _reset(self) -> None:
         for registers in self._ours.values():
@@ -73,7 +73,7 @@ class I2CBus:
                 self._addressed()
             return
         transfer.data.append(wire)
-        if registers is None or not self._signals.levels["ready"]:
+        if registers is None or not self._signals.levels[self._running]:
             return
         access = registers.take(transfer.read, len(transfer.data) - 1, wire)
         if access:
@@ -161,7 +161,11 @@ class I2CBus:
     def suspect_time(self, name: str, start: int, cycles: int) -> None:
         signals = self._signals
         # Nor can it wait for the model's stretch, which therefore cuts its clock pulses short.
-        cut = signals.since["scl_oe"] >= self._started and signals.replayed(start)
+        cut = (
+            self._stretch
+            and signals.since[self._stretch] >= self._started
+            and signals.replayed(start)
+        )
         if self._blamed is not False and not cut:
             self.timing.hold(name, start, cycles)
             if self._blamed:

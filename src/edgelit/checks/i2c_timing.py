@@ -6,9 +6,6 @@ from edgelit_rtl.spec.timing import SECOND
 from .i2c_wire import BYTE_PERIODS
 from .log import Log, duration, hertz
 
-#: The TPS61177A's own table asks for this, where the standard asks for none.
-_DATA_HOLD = {"tps61177a": 50}
-
 _PERIODS = {"period": 1, "byte": BYTE_PERIODS}
 _WORDS = {
     "t_low": "SCL was low for {}",
@@ -22,9 +19,9 @@ _WORDS = {
 
 
 class I2CTiming:
-    def __init__(self, log: Log) -> None:
+    def __init__(self, log: Log, data_hold: int) -> None:
         self._log = log
-        self.data_hold = _DATA_HOLD.get(log.chip.name, -i2c.T_FALL)
+        self.data_hold = data_hold
         self._limits = {name: getattr(i2c.FAST, name) for name in _WORDS}
         self._limits["t_hd_dat"] = self.data_hold
         for name, periods in _PERIODS.items():

@@ -1,7 +1,8 @@
 """The list of findings: one for each cause, with its repeats counted."""
 
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
+from typing import Any
 
 from edgelit.base import units
 from edgelit.base.records import Finding
@@ -9,7 +10,7 @@ from edgelit_rtl.spec import ChipSpec
 from edgelit_rtl.spec.timing import SECOND
 
 from .rules import RULES
-from .signals import Signals
+from .signals import WAVE, Signals
 
 #: A rule's further causes share one finding.
 MAX_CAUSES = 32
@@ -19,8 +20,17 @@ Entry = tuple[str, Hashable]
 
 
 class Log:
-    def __init__(self, chip: ChipSpec, signals: Signals) -> None:
-        self.chip, self.signals = chip, signals
+    def __init__(
+        self,
+        chip: ChipSpec,
+        signals: Signals,
+        sections: Mapping[str, str],
+        settings: Mapping[str, Any],
+        saves_so_far: int,
+    ) -> None:
+        self.chip, self.roles, self.signals = chip, chip.roles, signals
+        self.settings, self.saves_so_far = settings, saves_so_far
+        self._sections = sections
         self._findings: dict[Entry, Finding] = {}
         self._causes: Counter[str] = Counter()
 
@@ -28,8 +38,10 @@ class Log:
     def findings(self) -> list[Finding]:
         return sorted(self._findings.values(), key=lambda finding: finding.time_s)
 
-    def applies(self, rule: str) -> bool:
-        return self.chip.name in RULES[rule].sections
+    @property
+    def pwm_on(self) -> bool:
+        """PWM is high, or a steady wave."""
+        return bool(self.signals.levels[WAVE] or self.signals.levels[self.roles.dimming])
 
     def report(
         self,
@@ -49,7 +61,7 @@ class Log:
             what = f"This counts all further causes under the rule. The first: {what}"
         if self.repeat(entry, count):
             return entry
-        section = section or RULES[rule].sections[self.chip.name]
+        section = section or self._sections[RULES[rule].topic or rule]
         place = f"section {section}" if section[0].isdigit() else f'"{section}"'
         message = f"{what}. {consequence or RULES[rule].consequence} (datasheet {place})."
         time_s = self.signals.seconds(self.signals.cycle if at is None else at)
@@ -86,3 +98,7 @@ def hertz(value: float) -> str:
 
 def volts(value: float) -> str:
     return units.show(value, units.VOLTS)
+
+
+def percent(fraction: float) -> str:
+    return units.show(fraction, units.FRACTION)

@@ -1,31 +1,28 @@
 """A healthy chip that has been asked for light, but not in every way that it needs."""
 
-from edgelit_rtl.spec import tps60251, tps61162d, tps65154
 from edgelit_rtl.spec.timing import MS
 
 from .access import AccessRules
-from .banks import enabled_banks, has_current
 from .log import Entry, Log, duration
 from .signals import SAMPLE_PERIOD, WAVE
 
 #: Firmware that has done nothing for this long is taken to have finished.
 PATIENCE = 500 * MS
-_ADIS = tps65154.CONFIG.field("ADIS").mask
 
 
 class NeverLit(AccessRules):
     """Its finding is withdrawn if the missing step comes after all, or the chip is addressed."""
 
-    def __init__(self, log: Log) -> None:
+    def __init__(self, log: Log, *also: str) -> None:
+        """`also` are the outputs that a chip's own `missing_step` reads."""
         self._log, self._signals = log, log.signals
-        self._en = "en_i" if log.chip is tps61162d.SPEC else "en"
+        self._en, self._pwm = log.roles.enable, log.roles.dimming
         self._patience = log.signals.timing.cycles(PATIENCE)
-        self._had_en = self._had_pwm = self._had_light = False
+        self._had_en = self._had_pwm = self.had_light = False
         self._missing, self._since = "", 0
         self._excusable: Entry | None = None
-        names = ["vin_ok", self._en, "pwm", WAVE, SAMPLE_PERIOD, "config_code"]
-        names += ["shaping_en", "pump_en"]
-        log.signals.watch(self._changed, *names, *(each.port for each in tps60251.REGISTERS))
+        names = (log.roles.powered, self._en, self._pwm, WAVE, SAMPLE_PERIOD)
+        log.signals.watch(self._changed, *names, *also)
 
     def addressed(self) -> None:
         if self._missing:
@@ -34,14 +31,11 @@ class NeverLit(AccessRules):
 
     def _changed(self) -> None:
         signals, levels = self._signals, self._signals.levels
-        if levels["vin_ok"]:
-            self._had_en |= bool(levels[self._en])
-            self._had_pwm |= signals.pwm_on
-        missing = self._what_is_missing() if levels["vin_ok"] else ""
+        missing = self.missing_step() if levels[self._log.roles.powered] else ""
         # A capture of other pins says nothing about these.
         if levels[SAMPLE_PERIOD] is not None and not self._recorded():
             missing = ""
-        if self._had_light:
+        if self.had_light:
             self._log.withdraw(self._excusable)
             signals.unwatch(self._changed)
         if missing != self._missing:
@@ -52,30 +46,19 @@ class NeverLit(AccessRules):
 
     def _recorded(self) -> bool:
         since = self._signals.since
-        wave = self._signals.levels[WAVE]
-        moved = since[self._en] if wave else max(since[self._en], since["pwm"])
+        pins = (self._en,) if self._signals.levels[WAVE] else (self._en, self._pwm)
+        moved = max(since[pin] for pin in pins if pin)
         return moved > max(since[SAMPLE_PERIOD], since[WAVE])
 
-    def _what_is_missing(self) -> str:
-        levels = self._signals.levels
-        if self._log.chip is tps60251.SPEC:
-            enable = levels["enable_code"]
-            banks = enabled_banks(enable)
-            if not levels["pump_en"]:
-                return ""
-            self._had_light = any(has_current(bank, levels[bank.port], enable) for bank in banks)
-            if self._had_light:
-                return ""
-            names = " and ".join(bank.name for bank in banks)
-            return f"The chip ran with {f'{names} at 0 mA' if banks else 'no bank enabled'}"
+    def missing_step(self) -> str:
+        """What a powered chip lacks, in words. Sets `had_light` once that is nothing."""
+        enabled = bool(self._signals.levels[self._en])
+        self._had_en |= enabled
+        self._had_pwm |= self._log.pwm_on
+        self.had_light = self._had_en and self._had_pwm
         if not self._had_en:
             return "PWM was driven, but EN was never high" if self._had_pwm else ""
-        if not self._had_pwm:
-            return "EN was high, but PWM was never high" if levels[self._en] else ""
-        if levels["config_code"] & _ADIS:
-            return "EN and PWM were driven, but ADIS in CONFIG kept the rails off"
-        self._had_light = self._log.chip is not tps65154.SPEC or bool(levels["shaping_en"])
-        return ""
+        return "EN was high, but PWM was never high" if enabled and not self._had_pwm else ""
 
     def _wait(self) -> None:
         self._since, self._excusable = self._signals.cycle, None

@@ -1,18 +1,10 @@
 """The PWM input against its recommended range, from steady waves and from single edges."""
 
-from edgelit.base import units
-from edgelit_rtl.spec import tps61162d, tps61177a, tps65154
 from edgelit_rtl.spec.timing import MS
 
-from .log import Log, hertz
+from .log import Log, hertz, percent
 from .signals import LONG_AGO, WAVE
 
-#: Each chip's range, and the levels that must all be high for it to look at PWM.
-_CHIPS = {
-    "tps65154": (tps65154.PWM_HZ, ("ready", "en")),
-    "tps61177a": (tps61177a.PWM_HZ, ("ready",)),
-    "tps61162d": (tps61162d.PWM_HZ, ("awake",)),
-}
 #: Edges are blamed for this many periods in a row: one alone may be a change of duty, or a pause.
 STREAK = 3
 #: Slower edges switch the light on and off, and are not PWM.
@@ -20,19 +12,21 @@ _LONGEST_PERIOD = 200 * MS
 
 
 class PwmRules:
-    def __init__(self, log: Log) -> None:
+    def __init__(self, log: Log, hz: tuple[int, int], *enables: str, least_duty: float = 0) -> None:
+        """The chip looks at PWM while it runs, and every one of `enables` is high."""
         self._log, self._signals = log, log.signals
-        self._hz, self._enables = _CHIPS[log.chip.name]
+        self._hz, self._enables = hz, (log.roles.running, *enables)
+        self._pin, self._detected = log.roles.dimming, log.roles.detected
         timing = log.signals.timing
         self._longest, self._shortest = (timing.clock_hz / hz for hz in self._hz)
         self._slowest = timing.cycles(_LONGEST_PERIOD)
-        self._least_duty = tps61177a.MIN_DUTY if log.applies("pwm.duty") else 0
+        self._least_duty = least_duty
         self._listening = False
         self._rose = self._fell = LONG_AGO
         self._faults: tuple[str, ...] = ()
         self._streak = self._streak_from = 0
-        log.signals.watch(self._restart, WAVE, "easyscale", *self._enables)
-        log.signals.watch(self._edge, "pwm")
+        log.signals.watch(self._restart, WAVE, self._detected, *self._enables)
+        log.signals.watch(self._edge, self._pin)
 
     def _restart(self) -> None:
         levels = self._signals.levels
@@ -48,7 +42,7 @@ class PwmRules:
         # A wave's own edges, and the one that ends it, arrive only while something traces them.
         if not self._listening or signals.levels[WAVE] or signals.since[WAVE] == cycle:
             return
-        if not signals.levels["pwm"]:
+        if not signals.levels[self._pin]:
             self._fell = cycle
             return
         start, self._rose = self._rose, cycle
@@ -61,7 +55,7 @@ class PwmRules:
             self._report(faults, period, high, self._streak_from)
 
     def _judge(self, period: int, high: int, doubt: float) -> tuple[str, ...]:
-        if self._signals.levels["easyscale"]:
+        if self._detected and self._signals.levels[self._detected]:
             return ("easyscale",)
         duty = ("duty",) if high + doubt <= self._least_duty * period else ()
         if period + doubt <= self._shortest:
@@ -76,10 +70,8 @@ class PwmRules:
                 what = f"PWM switched at {rate} in EasyScale mode, in which it must stay high"
                 log.report("pwm.with_easyscale", what, at=at)
             elif fault == "duty":
-                duty, least = (
-                    units.show(part, units.FRACTION) for part in (high / period, self._least_duty)
-                )
-                log.report("pwm.duty", f"PWM had a duty of {duty}; the least is {least}", at=at)
+                what = f"PWM had a duty of {percent(high / period)}; the least is "
+                log.report("pwm.duty", what + percent(self._least_duty), at=at)
             else:
                 span = f"{hertz(self._hz[0])} to {hertz(self._hz[1])}"
                 what = f"PWM ran at {rate}; the chip is made for {span}"

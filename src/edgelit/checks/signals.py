@@ -1,7 +1,6 @@
 """The levels of a run, one whole cycle at a time, for the checks to watch."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from edgelit_rtl.spec import Timing
@@ -26,23 +25,24 @@ class Signals:
     That makes the findings independent of how an engine orders and batches its changes.
     """
 
-    def __init__(self, timing: Timing) -> None:
+    def __init__(self, timing: Timing, first: Mapping[str, Any]) -> None:
+        """`first` has the level of every port and condition. Any other name raises."""
         self.timing = timing
         self.cycle = 0
-        self.levels: dict[str, Any] = defaultdict(int, {SAMPLE_PERIOD: None})
+        self.levels: dict[str, Any] = {**first, SAMPLE_PERIOD: None, WAVE: 0}
         #: The cycle of each level's last change.
-        self.since: dict[str, int] = defaultdict(lambda: LONG_AGO)
+        self.since = dict.fromkeys(self.levels, LONG_AGO)
         self._callbacks: list[Callback] = []
-        self._watchers: dict[str, list[int]] = {}
+        self._watchers: dict[str, list[int]] = {name: [] for name in self.levels}
         self._alarms: dict[Callback, int] = {}
         self._next_alarm = NEVER
         self._last_sample_period_s = 0.0
         self.watch(self._note_sample_period, SAMPLE_PERIOD)
 
     def watch(self, callback: Callback, *names: str) -> None:
-        """Call back once in each cycle in which any of `names` changes."""
-        for name in names:
-            self._watchers.setdefault(name, []).append(len(self._callbacks))
+        """Call back once in each cycle in which any of `names` changes. "" is left out."""
+        for name in filter(None, names):
+            self._watchers[name].append(len(self._callbacks))
         self._callbacks.append(callback)
 
     def unwatch(self, callback: Callback) -> None:
@@ -84,7 +84,7 @@ class Signals:
             if value != self.levels[name]:
                 self.levels[name] = value
                 self.since[name] = self.cycle
-                if watchers := self._watchers.get(name):
+                if watchers := self._watchers[name]:
                     due = sorted({*due, *watchers}) if due else watchers
         levels.clear()
         for index in due:
@@ -97,11 +97,6 @@ class Signals:
                 callback = min(self._alarms, key=self._alarms.__getitem__)
                 self.cycle = self._alarms.pop(callback)
                 callback()
-
-    @property
-    def pwm_on(self) -> bool:
-        """PWM is high, or a steady wave."""
-        return bool(self.levels[WAVE] or self.levels["pwm"])
 
     def seconds(self, cycles: float) -> float:
         return cycles / self.timing.clock_hz

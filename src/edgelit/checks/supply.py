@@ -1,13 +1,9 @@
 """A supply that is there, but too low. Ramps that pass through on their way are not blamed."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable
 
-from edgelit.base.surroundings import meaning
-from edgelit_rtl.spec import tps60251, tps61162d, tps61177a
 from edgelit_rtl.spec.timing import MS, SECOND
 
-from .assumptions import programmed_uvlo
 from .log import Entry, Log, volts
 
 #: A supply under this is off.
@@ -20,7 +16,7 @@ _RAMP = 1 * SECOND
 _OFF, _LOW, _GOOD = range(3)
 
 
-class _Threshold:
+class Threshold:
     def __init__(
         self, log: Log, rule: str, good: str, needs: tuple[str, ...], limit: Callable[[], str]
     ) -> None:
@@ -55,36 +51,9 @@ class _Threshold:
         self._excusable = self._log.report(self._rule, what, at=self._entered)
 
 
-def watch_supply(log: Log, settings: Mapping[str, Any]) -> None:
-    chip, levels = log.chip, log.signals.levels
-
-    def uvlo() -> str:
-        if chip is tps61177a.SPEC and not levels["ready"]:
-            return f"the chip needs {volts(tps61177a.LOGIC_MIN_VOLTS)} even to load its registers"
-        if chip is tps61177a.SPEC:
-            rising = programmed_uvlo(levels["uvlo_code"])
-            falling = rising - tps61177a.UVLO_HYSTERESIS_VOLTS
-            return f"as its UVLO register is set, {_thresholds(rising, falling)}"
-        if chip is tps61162d.SPEC:
-            falling = tps61162d.UVLO_FALLING_VOLTS
-            return _thresholds(falling + tps61162d.UVLO_HYSTERESIS_VOLTS, falling)
-        if chip is tps60251.SPEC:
-            falling = tps60251.UVLO1_FALLING_VOLTS
-            return _thresholds(falling + tps60251.UVLO1_HYSTERESIS_VOLTS, falling)
-        if "uvlo_rising" in settings:
-            return _thresholds(settings["uvlo_rising"], settings["uvlo_falling"])
-        return "that is under the chip's UVLO"
-
-    def vdet() -> str:
-        return f"VDET is set to {volts(meaning(chip.register('VDET'), levels['vdet_code']))}"
-
-    if any(port.name == "vin_up" for port in chip.inputs):
-        _Threshold(log, "sequence.undervoltage", "vin_up", ("en",), uvlo)
-    else:
-        _Threshold(log, "sequence.undervoltage", "vin_ok", (), uvlo)
-    if log.applies("sequence.below_vdet"):
-        _Threshold(log, "sequence.below_vdet", "vin_det", ("ready",), vdet)
+def watch_lockout(log: Log, limit: Callable[[], str], *needs: str) -> None:
+    Threshold(log, "sequence.undervoltage", log.roles.above_lockout, needs, limit)
 
 
-def _thresholds(rising: float, falling: float) -> str:
+def starts_and_stops(rising: float, falling: float) -> str:
     return f"the chip starts at {volts(rising)} and stops below {volts(falling)}"

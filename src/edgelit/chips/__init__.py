@@ -1,26 +1,26 @@
-"""The analog half of each chip and the board around it, quasi-static."""
+"""A folder for each chip, with all that the host knows of it, and the list of them."""
 
 from edgelit.base.description import Description, Setting
 from edgelit.base.errors import InputError
 from edgelit.base.surroundings import Surroundings
 
-from .tps60251.surroundings import TPS60251
-from .tps61162d.surroundings import TPS61162D
-from .tps61177a.surroundings import TPS61177A
-from .tps65154.surroundings import TPS65154
+from . import tps60251, tps61162d, tps61177a, tps65154
+from .profile import Profile
 
 __all__ = ["Description", "Setting", "Surroundings", "describe", "surroundings_of"]
 
-_KINDS: dict[str, type[Surroundings]] = {
-    kind.description.chip.name: kind for kind in (TPS65154, TPS61177A, TPS61162D, TPS60251)
-}
+PROFILES = {chip.PROFILE.name: chip.PROFILE for chip in (tps65154, tps61177a, tps61162d, tps60251)}
+
+
+def profile_of(chip_name: str) -> Profile:
+    profile = PROFILES.get(str(chip_name).strip().lower())
+    if profile is None:
+        raise InputError(f"unknown chip {chip_name!r}; use one of {', '.join(PROFILES)}")
+    return profile
 
 
 def surroundings_of(chip_name: str) -> type[Surroundings]:
-    kind = _KINDS.get(str(chip_name).strip().lower())
-    if kind is None:
-        raise InputError(f"unknown chip {chip_name!r}; use one of {', '.join(_KINDS)}")
-    return kind
+    return profile_of(chip_name).surroundings
 
 
 def describe(chip_name: str) -> Description:

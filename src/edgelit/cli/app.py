@@ -35,7 +35,7 @@ app = typer.Typer(
 
 @app.callback()
 def _edgelit(version: Version = False) -> None:
-    """Cycle-accurate models of the TPS65154, TPS61177A, TPS61162D and TPS60251."""
+    """Cycle-accurate models of TI backlight chips."""
 
 
 def _status_of(work: Callable[[], int | None]) -> int:

@@ -12,16 +12,16 @@ from typer import Argument, Exit, Option, echo
 from edgelit.base import units
 from edgelit.base.errors import InputError
 from edgelit.base.files import StrPath, check_writable
-from edgelit.chips import Description, describe
+from edgelit.chips import PROFILES, Description, describe
 from edgelit.script.replay_statement import assignments
 from edgelit.script.words import choose
-from edgelit_rtl.spec import CHIPS, Timing
+from edgelit_rtl.spec import Timing
 
 from .terminal import STANDARD_OUTPUT
 
 DEFAULT_CLOCK = "25MHz"
 
-Chip = Annotated[str, Argument(metavar="CHIP", help=f"One of {', '.join(CHIPS)}.")]
+Chip = Annotated[str, Argument(metavar="CHIP", help=f"One of {', '.join(PROFILES)}.")]
 Clock = Annotated[str, Option("--clock", metavar="FREQUENCY", help="From 12MHz to 50MHz.")]
 Settings = Annotated[
     list[str] | None,
@@ -103,7 +103,7 @@ def one_of(word: str, kind: str, names: Iterable[str]) -> str:
 
 
 def chip_named(name: str) -> Description:
-    return describe(one_of(name, "chip", CHIPS))
+    return describe(one_of(name, "chip", PROFILES))
 
 
 def timing_at(clock: str) -> Timing:

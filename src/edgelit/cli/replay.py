@@ -4,8 +4,6 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from edgelit import Board
-from edgelit.captures.survey import Survey
 from edgelit.script import Session
 from edgelit.script.replay_statement import Replay, assignments
 
@@ -32,20 +30,21 @@ def replay(
     options: Options,
 ) -> int:
     """Power up, wait, replay a logic-analyser capture, and measure."""
+    from edgelit.captures.preparation import prepare_for, survey_of
+
     simulation = Simulation(chip, options)
     script = None if setup is None else simulation.load(setup)
     given = [*(mapping or ()), *([] if rate is None else [f"rate={rate}"])]
     loaded = Replay(capture, simulation.description, assignments(given, "PIN=CHANNEL"))
     simulation.inputs.append(capture)
-    # An I2C capture, which may be huge, has nothing to be learnt from.
-    survey = Survey(loaded.edges() if {"en", "pwm"} & loaded.channels.keys() else ())
 
     def work(session: Session) -> None:
         board = session.board
+        survey = survey_of(board, loaded.capture, loaded.channels)
         if script:
             script.run(session)
         else:
-            _prepare(board, simulation, survey)
+            prepare_for(board, survey, lambda text: simulation.note(board, text))
         channels = ", ".join(f"{pin}={channel}" for pin, channel in loaded.channels.items())
         simulation.note(board, f"{capture}: {channels}")
         span, wave = survey.dimming_span, survey.final_wave
@@ -59,20 +58,3 @@ def replay(
             simulation.measure_result(board, supply_pwm=not script and "pwm" not in loaded.channels)
 
     return simulation.perform(work)
-
-
-def _prepare(board: Board, simulation: Simulation, survey: Survey) -> None:
-    """Bring the chip to where the real one must have been at the capture's first sample."""
-    description = simulation.description
-    easyscale = description.chip.bus == "easyscale"
-    starts_disabled = survey.first_levels.get("en") == 0
-    if not (starts_disabled or (easyscale and (survey.has_frames or survey.opens_with_detection))):
-        board.power_up()
-        return
-    board.power_up(enable=False)
-    if easyscale:
-        board.pin("pwm", 1)
-        if not (starts_disabled or survey.opens_with_detection):
-            simulation.note(board, "the capture begins after the detection, so one is sent first")
-            board.easyscale.detect()
-            board.sleep(board.analog.start_up_s)

@@ -9,6 +9,7 @@ from typing import Any, TextIO
 from edgelit import Board
 from edgelit.base.errors import MismatchError
 from edgelit.base.files import StrPath
+from edgelit.chips import profile_of
 from edgelit.engines import ENGINES
 from edgelit.explain.chronicle import Chronicle
 from edgelit.script import Script, Session, load_script
@@ -38,7 +39,7 @@ class Simulation:
         self._timing = timing_at(options.clock)
         self._settings = settings_of(self.description, options.settings)
         self._script: Script | None = None
-        self._chronicle = Chronicle(self.description, self._timing)
+        self._chronicle = Chronicle(self.description, profile_of(chip).phrases, self._timing)
 
     def load(self, path: str) -> Script:
         script = load_script(path, self.description.chip.name, clock_hz=self._timing.clock_hz)
@@ -55,7 +56,7 @@ class Simulation:
     def measure_result(self, board: Board, *, supply_pwm: bool) -> None:
         """Measure what a capture or a program has left behind."""
         board.finish_saves()
-        if supply_pwm and "pwm" in self.description.pins and not board.level("pwm"):
+        if supply_pwm and board.chip.roles.dimming and not board.level("pwm"):
             self.note(board, "nothing drove PWM, so it is raised for the measurement")
             board.pin("pwm", 1)
         board.sleep(_SETTLING_S)

@@ -6,10 +6,10 @@ from typing import TextIO
 from edgelit import Board
 from edgelit.base import units
 from edgelit.base.records import LedReading
-from edgelit.explain.account import account, alike, milliamps
+from edgelit.explain.account import account
 from edgelit.explain.chronicle import Chronicle
-from edgelit.explain.darkness import why_dark
-from edgelit.explain.transfers import in_words
+from edgelit.explain.readings import alike, milliamps
+from edgelit.regmap.wording import in_words
 from edgelit.script import Session
 
 from .terminal import harmless
@@ -39,7 +39,7 @@ def summarise(session: Session, chronicle: Chronicle, difference: str | None, to
     _eeprom(page, board)
     _rails(page, board)
     _leds(page, board)
-    _darkness(page, board, chronicle)
+    _darkness(page, board)
     _expectations(page, session)
     _findings(page, board)
     _agreement(page, board, difference)
@@ -95,7 +95,7 @@ def _printouts(page: Page, session: Session) -> None:
 
 
 def _registers(page: Page, board: Board) -> None:
-    if not board.level("ready" if board.chip.bus == "i2c" else "awake"):
+    if not board.level(board.chip.roles.running):
         page.heading("Registers", "none: the chip is off")
         return
     values = board.registers
@@ -134,7 +134,7 @@ def _eeprom(page: Page, board: Board) -> None:
         for each in board.chip.stored
         if ram[each.name] & each.stored_mask != cells[each.name]
     ]
-    if unsaved and board.level("ready"):
+    if unsaved and board.level(board.chip.roles.running):
         rows.append(("not saved", ", ".join(unsaved)))
     if board.saving:
         rows.append(("unfinished", "the run ended during a save, which takes 50 ms"))
@@ -161,14 +161,14 @@ def _leds(page: Page, board: Board) -> None:
     page.table(rows, ("", "average", "peak", "duty", "frequency"), right=(1, 2, 3, 4))
 
 
-def _darkness(page: Page, board: Board, chronicle: Chronicle) -> None:
+def _darkness(page: Page, board: Board) -> None:
     if not board.measurements:
         return
     last = board.measurements[-1]
     # The present state explains only a measurement that has just ended.
     is_recent = board.now - (last.time_s + last.duration_s) < _JUST_NOW_S
     is_dark = not any(reading.peak_ma for reading in last.leds.values())
-    if is_recent and is_dark and (reasons := why_dark(board, chronicle)):
+    if is_recent and is_dark and (reasons := board.why_dark()):
         page.heading("Why they are dark", "at the end")
         page.table([reason] for reason in reasons)
 

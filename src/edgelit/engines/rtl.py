@@ -33,7 +33,7 @@ def chip_verilog(setup: Setup, folder: Path = RTL_FOLDER) -> str:
     changed copy of the package `edgelit_rtl` in `folder`, as long as its ports stay the same.
     """
     request = {
-        "name": setup.chip.name,
+        "name": setup.chip.design,
         "shell": setup.clocks,
         "timing": asdict(setup.timing),
         "parameters": {**setup.chip.parameters, **setup.parameters},
@@ -51,7 +51,7 @@ def chip_verilog(setup: Setup, folder: Path = RTL_FOLDER) -> str:
         python.run("-P", _ELABORATE, request_json, draft / "chip.v")
 
     inputs = (rtl_digest(folder), _ELABORATE.read_bytes(), request_json)
-    entry = cached(f"verilog/{setup.chip.name}", inputs, elaborate)
+    entry = cached(f"verilog/{setup.chip.design}", inputs, elaborate)
     return (entry / "chip.v").read_text(encoding="utf-8")
 
 

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 from itertools import groupby, islice
-from math import isclose
 from operator import attrgetter
 
-from edgelit import Board
 from edgelit.base import units
-from edgelit.base.records import Frame, LedReading, Measurement, Transfer
+from edgelit.base.records import Frame, Measurement, Transfer
+from edgelit.base.run import Run
 from edgelit.explain.transfers import describe_transfers
 
 from .chronicle import Event, gap
+from .readings import alike, milliamps
 
 #: Events this close together share a line.
 _MOMENT_S = 5e-6
@@ -20,18 +20,15 @@ _ENDS_OF_ALL = (70, 40)
 _FEWEST_FOLDED = 3
 _MOST_ALARMS_KEPT = 8
 _LONGEST_LINE = 700
-#: Staggered strings differ by this much, only because a measurement cuts their pulses.
-_ALIKE = 0.002
-_FIGURES = attrgetter("average_ma", "peak_ma", "duty", "frequency_hz")
 
 
-def account(board: Board, events: list[Event]) -> list[Event]:
-    traffic = [*_transfers(board), *map(_frame, board.frames)]
-    measurements = map(_measurement, board.measurements)
+def account(run: Run, events: list[Event]) -> list[Event]:
+    traffic = [*_transfers(run), *map(_frame, run.frames)]
+    measurements = map(_measurement, run.measurements)
     ordered = sorted([*events, *traffic, *measurements], key=attrgetter("time_s"))
     lines: list[Event] = []
-    for _, run in groupby(_joined(ordered), attrgetter("source")):
-        lines += _abridged(list(run), *_ENDS_OF_RUN)
+    for _, stretch in groupby(_joined(ordered), attrgetter("source")):
+        lines += _abridged(list(stretch), *_ENDS_OF_RUN)
     return list(_abridged(lines, *_ENDS_OF_ALL))
 
 
@@ -68,19 +65,19 @@ def _joined(events: list[Event]) -> Iterator[Event]:
         yield held
 
 
-def _transfers(board: Board) -> Iterator[Event]:
-    transfers = board.transfers
-    own = {target.address for target in board.chip.targets}
-    if "address" in board.settings:
-        own = {int(board.settings["address"])}
-    told = zip(transfers, describe_transfers(board.chip, transfers), strict=True)
+def _transfers(run: Run) -> Iterator[Event]:
+    transfers = run.transfers
+    own = {target.address for target in run.chip.targets}
+    if "address" in run.settings:
+        own = {int(run.settings["address"])}
+    told = zip(transfers, describe_transfers(run.chip, transfers), strict=True)
     for ours, group in groupby(told, lambda pair: pair[0].address in own):
-        run = list(group)
-        if not ours and len(run) >= _FEWEST_FOLDED:
-            yield _others([transfer for transfer, _ in run])
+        stretch = list(group)
+        if not ours and len(stretch) >= _FEWEST_FOLDED:
+            yield _others([transfer for transfer, _ in stretch])
             continue
-        for index, (transfer, words) in enumerate(run):
-            if not (index + 1 < len(run) and _only_points(transfer, run[index + 1][0])):
+        for index, (transfer, words) in enumerate(stretch):
+            if not (index + 1 < len(stretch) and _only_points(transfer, stretch[index + 1][0])):
                 text = words if len(words) <= _LONGEST_LINE else words[:_LONGEST_LINE] + " ..."
                 yield Event(transfer.time_s, "i2c", text, ours and not transfer.acked)
 
@@ -120,25 +117,3 @@ def _measurement(measurement: Measurement) -> Event:
     ]
     span = units.show(measurement.duration_s, units.SECONDS)
     return Event(measurement.time_s, "meter", f"over {span}: {', '.join(lit) or 'all LEDs dark'}")
-
-
-def milliamps(value: float) -> str:
-    return f"{value:.4g} mA"
-
-
-def alike(leds: dict[str, LedReading]) -> Iterator[tuple[str, LedReading]]:
-    """The mean of neighbours in one bank that read much the same, under a name such as IFB1-6."""
-    groups: list[list[str]] = []
-    for name in leds:
-        first = groups[-1][0] if groups else ""
-        if first[:-1] == name[:-1] and all(
-            isclose(one, other, rel_tol=_ALIKE)
-            for one, other in zip(_FIGURES(leds[first]), _FIGURES(leds[name]), strict=True)
-        ):
-            groups[-1].append(name)
-        else:
-            groups.append([name])
-    for group in groups:
-        columns = zip(*(_FIGURES(leds[name]) for name in group), strict=True)
-        mean = LedReading(*(sum(column) / len(group) for column in columns))
-        yield group[0].upper() + (f"-{group[-1][-1]}" if group[1:] else ""), mean

@@ -5,47 +5,16 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from edgelit.base import units
+from edgelit.base.description import Description
 from edgelit.base.observer import Observer
 from edgelit.base.protocol import Change
-from edgelit.chips import Description
-from edgelit_rtl.spec import Timing, tps65154
-from edgelit_rtl.spec.timing import RAMP_STEPS
+from edgelit.base.surroundings import I2C_PINS
+from edgelit_rtl.spec import Timing
+
+from .phrases import Phrases, named
 
 #: Of a longer run, only this many events at each end are kept.
 _KEPT = 1000
-
-#: What an output's fall and its rise mean. One that goes without saying is empty.
-_OUTPUTS = {
-    "ready": ("off, registers lost", "starts, I2C answers"),
-    "awake": ("shuts down", "wakes up"),
-    "easyscale": ("", "EasyScale detected"),
-    "vcc_en": ("VCC off", "VCC on"),
-    "avdd_en": ("AVDD off", "AVDD starts"),
-    "vgl_en": ("VGL off", "VGL starts"),
-    "vgh_en": ("VGH off", "VGH starts"),
-    "vcom_en": ("VCOM off", "VCOM on"),
-    "shaping_en": ("gate shaping off", "gate shaping on"),
-    "rst_n": ("RST low", "RST high"),
-    "xao_n": ("XAO low", "XAO high"),
-    "boost_en": ("backlight boost off", "backlight boost on"),
-    "pump_en": ("charge pump off", "charge pump on"),
-    "pump_boost": ("pump back at 1×", "pump at 1.5×"),
-    "scl_oe": ("SCL released", "holds SCL low until the save ends"),
-    "saved": ("", "save complete"),
-    "saving": ("", "saves the registers to EEPROM"),
-    "ivr_saved": ("", "VCOM save complete"),
-    "ivr_saving": ("", "saves VCOM to EEPROM"),
-}
-_RAMPS = {"avdd_ramp": "AVDD up", "vgl_ramp": "VGL up", "vgh_ramp": "VGH up"}
-#: For each save: the strobe that completes it, and what to say if it ends without.
-_SAVES = {
-    "saving": ("saved", "save abandoned, EEPROM unchanged"),
-    "ivr_saving": ("ivr_saved", "VCOM save abandoned, EEPROM unchanged"),
-}
-_FAULTS = {"tps61177a": "over-current", "tps61162d": "over-voltage"}
-_PINS = ("en", "pwm", "wp", "flk")
-_WATCHED = (*_PINS, "vin_ok", "vin_up", "hot", "fault", "live", *_RAMPS, *_OUTPUTS)
-_ORDER = {port: at for at, port in enumerate(_WATCHED)}
 
 
 class Event(NamedTuple):
@@ -63,11 +32,18 @@ def gap(first: Event, count: int) -> Event:
 
 
 class Chronicle(Observer):
-    def __init__(self, description: Description, timing: Timing) -> None:
-        self._description = description
+    def __init__(self, description: Description, phrases: Phrases, timing: Timing) -> None:
+        self._strings, self._phrases = description.strings, phrases
+        self._roles = roles = description.chip.roles
         self._clock_hz = timing.clock_hz
-        self._values = dict.fromkeys(_ORDER, 0)
-        self._values |= {"wp": 1, "live": (1 << len(description.strings)) - 1}
+        self._pins = {port: pin for pin, port in description.ports.items() if pin not in I2C_PINS}
+        if roles.detected:
+            del self._pins[roles.enable]
+        watched = filter(None, (*self._pins, roles.hot, roles.fault, roles.live, *phrases.outputs))
+        self._order = {port: at for at, port in enumerate(watched)}
+        self._values = {port: int(port in roles.pulled_up) for port in self._order}
+        if roles.live:
+            self._values[roles.live] = (1 << len(self._strings)) - 1
         self._first: list[Event] = []
         self._last: deque[Event] = deque(maxlen=_KEPT)
         self._count = 0
@@ -78,10 +54,6 @@ class Chronicle(Observer):
         lost = self._count - len(self._first) - len(self._last)
         return [*self._first, *([gap(self._first[-1], lost)] if lost else []), *self._last]
 
-    def rests_low(self, port: str) -> bool:
-        """It is 0, or is not one of this chip's, and is not just between two pulses."""
-        return self._values[port] == 0 and not self._is_signal(port)
-
     def add(self, cycle: int, source: str, text: str, alarming: bool = False) -> None:
         self._count += 1
         kept = self._first if len(self._first) < _KEPT else self._last
@@ -91,45 +63,44 @@ class Chronicle(Observer):
         values = self._values
         watched = [change for change in changes if change[1] in values]
         # Engines order the changes of one cycle differently.
-        watched.sort(key=lambda change: (change[0], _ORDER[change[1]]))
+        watched.sort(key=lambda change: (change[0], self._order[change[1]]))
         for cycle, port, value in watched:
             old, values[port] = values[port], value
             if value == old:
                 continue
-            if port not in _PINS:
+            if port not in self._pins:
                 self._output(cycle, port, old, value)
             elif not self._is_signal(port):
-                self.add(cycle, "board", f"{port.upper()} {'high' if value else 'low'}")
+                self.add(cycle, "board", f"{self._pins[port].upper()} {'high' if value else 'low'}")
 
-    def _is_signal(self, pin: str) -> bool:
+    def _is_signal(self, port: str) -> bool:
         """Its edges come by the thousand, and are no events."""
-        return (pin == "pwm" and self._waving) or (pin in ("pwm", "flk") and self._replaying)
+        if port == self._roles.dimming:
+            return self._waving or self._replaying
+        return self._replaying and port in self._roles.clocked
 
     def _output(self, cycle: int, port: str, old: int, value: int) -> None:
-        if port in _SAVES and not value:
-            strobe, abandoned = _SAVES[port]
-            # The strobe is listed before its `saving`, so it is already known.
-            if not self._values[strobe]:
-                self.add(cycle, "chip", abandoned, alarming=True)
-        elif port == "live":
-            if dropped := _named(old & ~value, self._description.strings):
+        roles = self._roles
+        if port == roles.live:
+            if dropped := named(old & ~value, self._strings):
                 self.add(cycle, "chip", f"drops {dropped}", alarming=True)
-            if restored := _named(value & ~old, self._description.strings):
+            if restored := named(value & ~old, self._strings):
                 self.add(cycle, "chip", f"takes {restored} back")
-        elif port == "fault" and value:
-            cause = _FAULTS.get(self._description.chip.name) or _named(value, tps65154.RAILS)
-            self.add(cycle, "chip", f"latched off by a fault: {cause}", alarming=True)
-        elif port == "hot":
+        elif port == roles.fault:
+            if value:
+                cause = self._phrases.fault(value)
+                self.add(cycle, "chip", f"latched off by a fault: {cause}", alarming=True)
+        elif port == roles.hot:
             self.add(cycle, "chip", "too hot: shuts down" if value else "cool again", bool(value))
-        elif port in _RAMPS and value == RAMP_STEPS:
-            self.add(cycle, "chip", _RAMPS[port])
-        elif port in _OUTPUTS and _OUTPUTS[port][value]:
-            self.add(cycle, "chip", _OUTPUTS[port][value])
+        elif words := self._phrases.outputs[port].get(value):
+            save_ends = port in roles.saves and not value
+            if not (save_ends and self._values[roles.saves[port]]):
+                self.add(cycle, "chip", words, alarming=save_ends)
 
     def square_wave(self, cycle: int, period: int, high: int) -> None:
         self._waving = bool(period)
         # Whichever level follows a wave is news.
-        self._values["pwm"] = -1
+        self._values[self._roles.dimming] = -1
         if period:
             frequency = units.show(self._clock_hz / period, units.HERTZ)
             self.add(
@@ -152,7 +123,3 @@ class Chronicle(Observer):
     def source(self, cycle: int, sample_period_s: float | None) -> None:
         self._replaying = sample_period_s is not None
         self.add(cycle, "board", f"capture {'begins' if self._replaying else 'ends'}")
-
-
-def _named(mask: int, names: Sequence[str]) -> str:
-    return ", ".join(name.upper() for bit, name in enumerate(names) if mask >> bit & 1)

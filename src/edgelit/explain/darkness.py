@@ -2,58 +2,42 @@
 
 from collections.abc import Iterator
 
-from edgelit import Board
-from edgelit.checks.banks import enabled_banks, has_current, runs
-from edgelit_rtl.spec import tps60251, tps61162d, tps65154
+from edgelit.base.surroundings import Surroundings, Values
 
-from .chronicle import Chronicle
+from .phrases import Phrases
 
 
-def why_dark(board: Board, chronicle: Chronicle) -> list[str]:
-    """Each reason is enough alone. The list is empty if the chip itself would give light."""
-    reasons = [*_in_the_surroundings(board, chronicle), *_in_the_chip(board, chronicle)]
-    if board.chip is tps60251.SPEC:
-        starting = bool(board.level("soft_start"))
-    else:
-        starting = not board.level("boost_en")
-    return reasons or ["the chip has not finished starting"] * starting
+def why_dark(analog: Surroundings, phrases: Phrases, levels: Values, pulsing: bool) -> list[str]:
+    """Each reason is enough alone. `levels` has every port, and `pulsing` says that PWM does."""
+    reasons = list(_in_the_surroundings(analog, levels, pulsing))
+    if levels[analog.description.chip.roles.running]:
+        reasons += _in_the_chip(analog, levels)
+        reasons += phrases.why_dark(levels)
+    if reasons:
+        return reasons
+    if pulsing and levels[analog.description.chip.roles.converter]:
+        return ["the chip is still measuring PWM, or takes so small a duty for 0"]
+    return ["the chip has not finished starting"]
 
 
-def _in_the_surroundings(board: Board, chronicle: Chronicle) -> Iterator[str]:
-    if chronicle.rests_low("vin_ok"):
+def _in_the_surroundings(analog: Surroundings, levels: Values, pulsing: bool) -> Iterator[str]:
+    names, roles = analog.description, analog.description.chip.roles
+    if not levels[roles.powered]:
         yield "the supply is off, or too low to start the chip"
-    if not board.level("en"):
-        yield "EN is low"
-    if "pwm" in board.analog.description.pins and chronicle.rests_low("pwm"):
-        yield "PWM is low"
-    if not chronicle.rests_low("hot"):
+    for port in dict.fromkeys(filter(None, (roles.enable, roles.dimming))):
+        if not (levels[port] or (pulsing and port == roles.dimming)):
+            yield f"{names.pin_at(port).upper()} is low"
+    if roles.hot and levels[roles.hot]:
         yield "the chip is too hot"
 
 
-def _in_the_chip(board: Board, chronicle: Chronicle) -> Iterator[str]:
-    chip, registers = board.chip, board.registers
-    if not board.level("ready" if chip.bus == "i2c" else "awake"):
-        return
-    if any(port.name == "vin_up" for port in chip.inputs) and chronicle.rests_low("vin_up"):
+def _in_the_chip(analog: Surroundings, levels: Values) -> Iterator[str]:
+    roles = analog.description.chip.roles
+    if levels[roles.powered] and not levels[roles.above_lockout]:
         yield "the supply is below the under-voltage lockout"
-    if not chronicle.rests_low("fault"):
+    if roles.fault and levels[roles.fault]:
         yield "a fault has latched the chip off"
-    if not board.level("live"):
+    if roles.live and not levels[roles.live]:
         yield "every string has been dropped"
-    if chip is tps65154.SPEC and tps65154.CONFIG.field("ADIS").code(registers["CONFIG"]):
-        yield "ADIS in CONFIG keeps the rails off"
-    if chip is tps61162d.SPEC and board.level("easyscale") and not board.level("code"):
-        yield "the EasyScale code is 0"
-    if chip is tps60251.SPEC:
-        yield from _in_the_banks(registers)
-
-
-def _in_the_banks(registers: dict[str, int]) -> Iterator[str]:
-    enable = registers[tps60251.ENABLE.name]
-    banks = enabled_banks(enable)
-    if not runs(enable):
-        yield "bits 1-0 of ENABLE select software shutdown"
-    if not banks:
-        yield "no bank is enabled"
-    elif not any(has_current(bank, registers[bank.name], enable) for bank in banks):
-        yield f"{' and '.join(bank.name for bank in banks)} {'are' if banks[1:] else 'is'} at 0 mA"
+    elif not any(map(analog.conducts, analog.strings)):
+        yield "no string conducts"

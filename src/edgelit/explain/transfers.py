@@ -1,12 +1,12 @@
-"""Transfers in words."""
+"""Transfers and frames in words."""
 
 from collections.abc import Iterable
 
-from edgelit.base.records import Transfer
+from edgelit.base import units
+from edgelit.base.records import Frame, Transfer
 from edgelit.checks.access import Access, Registers
-from edgelit.regmap.wording import is_whole, value_of
+from edgelit.regmap.wording import in_words
 from edgelit_rtl.spec import ChipSpec
-from edgelit_rtl.spec.schema import Register
 
 #: Of a longer transfer, only so many bytes are put in words.
 _MOST_BYTES = 32
@@ -68,10 +68,9 @@ def _access(access: Access) -> str:
     return f"{access.name} = {access.value:#04x}" + (f" ({note})" if note else "")
 
 
-def in_words(register: Register, value: int) -> str:
-    """What a register's value selects, or nothing if it is a plain number."""
-    return ", ".join(
-        ("" if is_whole(register) else f"{part.name}: ") + value_of(part, part.code(value))
-        for part in register.fields
-        if part.values
-    )
+def describe_frame(chip: ChipSpec, frame: Frame) -> str:
+    if frame.code is None:
+        return "broke off before its code"
+    share = units.show(frame.code / chip.registers[0].mask, units.FRACTION, 3)
+    words = f"{share} of full scale" if frame.accepted else "dropped"
+    return f"{words}, acknowledged" if frame.acked else words

@@ -58,6 +58,7 @@ class LedMeter:
     def read(self) -> Meter:
         self._end_span()
         meter, self._meter = self._meter, Meter()
+        meter.is_on = bool(self._was_on)
         return meter
 
     def _end_span(self) -> None:

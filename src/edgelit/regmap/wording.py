@@ -37,6 +37,15 @@ def value_of(part: Field, code: int) -> str:
     return f"{value:g}{'' if part.unit.startswith('/') else ' '}{part.unit}"
 
 
+def in_words(register: Register, value: int) -> str:
+    """What a register's value selects, or nothing if it is a plain number."""
+    return ", ".join(
+        ("" if is_whole(register) else f"{part.name}: ") + value_of(part, part.code(value))
+        for part in register.fields
+        if part.values
+    )
+
+
 def value_table(part: Field) -> list[str]:
     """What the codes mean, with even steps and repeats folded: `0-31: 6.5 V to 9.6 V by 0.1`."""
     entries, code = [], 0

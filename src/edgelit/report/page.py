@@ -54,6 +54,7 @@ def render(
             for note in _notes(board, thinning, (traffic, measurements))
         ),
         findings="".join(map(_finding, findings)) or '<li class="clean">No rule was broken.</li>',
+        dark=_darkness(board.why_dark()),
         traffic_title=traffic["title"],
         registers=_rows(tables.registers(board)),
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
@@ -102,6 +103,11 @@ def _notes(
                 f"Only the first {len(table['rows']):,} of {table['total']:,} "
                 f"{table['title'].lower()} are listed; --json has them all."
             )
+
+
+def _darkness(reasons: Sequence[str]) -> str:
+    words = escape("; ".join(reasons))
+    return words and f'<p class="note" id="dark">No LED is lit at the end: {words}.</p>'
 
 
 def _finding(finding: Finding) -> str:

@@ -19,7 +19,6 @@ if TYPE_CHECKING:
 EXACT_ENTRIES = 2_000_000
 MAX_ENTRIES = 2_500_000
 
-_OUTPUT_PINS = ("rst_n", "xao_n")
 _FIRST_GRAIN = 16
 _CHANGES_BETWEEN_COUNTS = 4096
 
@@ -48,7 +47,7 @@ class ReportRecorder(Observer):
         shown_as_analog = {register.port for register in chip.registers}
         for output in chip.outputs:
             if output.kind in (Kind.SLOW, Kind.FEEDBACK) and output.name not in shown_as_analog:
-                is_pin = output.name in _OUTPUT_PINS
+                is_pin = output.name in chip.roles.output_pins
                 unit = "" if output.width == 1 else "#"
                 trace = Trace(output.name, "Pins" if is_pin else "Inside the chip", unit)
                 if output.name not in self._wires:

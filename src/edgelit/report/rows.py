@@ -3,15 +3,15 @@
 import re
 from typing import TYPE_CHECKING, Any
 
-from edgelit.base import units
 from edgelit.base.records import Frame, Measurement, Transfer
-from edgelit.explain.transfers import describe_transfers, in_words
+from edgelit.explain.readings import describe_measurement
+from edgelit.explain.transfers import describe_frame, describe_transfers
+from edgelit.regmap.wording import in_words
 
 if TYPE_CHECKING:
     from edgelit.bench.board import Board
 
 _SHOWN_BYTES = 32
-_FULL_CODE = 511
 
 
 def traffic(board: "Board", limit: int) -> dict[str, Any]:
@@ -22,7 +22,7 @@ def traffic(board: "Board", limit: int) -> dict[str, Any]:
         rows = list(map(_transfer, transfers, describe_transfers(board.chip, transfers)))
     else:
         title, total = "Frames", len(board.frames)
-        rows = list(map(_frame, board.frames[:limit]))
+        rows = [_frame(frame, describe_frame(board.chip, frame)) for frame in board.frames[:limit]]
     return {"title": title, "total": total, "rows": rows}
 
 
@@ -35,13 +35,8 @@ def _transfer(transfer: Transfer, words: str) -> list[object]:
     return [round(transfer.time_s, 9), int(transfer.acked), wire.rstrip(), words]
 
 
-def _frame(frame: Frame) -> list[object]:
-    if frame.code is None:
-        wire, words = "?", "broke off before its code"
-    else:
-        share = units.show(frame.code / _FULL_CODE, units.FRACTION, 3)
-        wire, words = str(frame.code), f"{share} of full scale" if frame.accepted else "dropped"
-    words += ", acknowledged" * frame.acked
+def _frame(frame: Frame, words: str) -> list[object]:
+    wire = "?" if frame.code is None else str(frame.code)
     return [round(frame.time_s, 9), int(frame.accepted), wire, words]
 
 
@@ -52,20 +47,7 @@ def measurements(board: "Board", limit: int) -> dict[str, Any]:
 
 
 def _measurement(measurement: Measurement) -> list[object]:
-    alike: dict[str, list[str]] = {}
-    for name, led in measurement.leds.items():
-        words = f"{led.average_ma:.2f} mA" if led.peak_ma else "off"
-        if led.peak_ma and led.duty < 1:
-            words += f" ({led.peak_ma:.2f} mA for {units.show(led.duty, units.FRACTION, 2)}"
-            words += (
-                f" at {units.show(led.frequency_hz, units.HERTZ, 3)})" if led.frequency_hz else ")"
-            )
-        alike.setdefault(words, []).append(name)
-    lines = [f"{', '.join(names)}: {words}" for words, names in alike.items()]
-    if measurement.rails:
-        lines.append(
-            ", ".join(f"{name} {volts:.2f} V" for name, volts in measurement.rails.items())
-        )
+    lines = describe_measurement(measurement)
     # A number stays on one line with its unit.
     text = re.sub(r"(?<=\d) (?=[mk]?(?:A|V|Hz|%))", "\N{NO-BREAK SPACE}", "\n".join(lines))
     return [round(measurement.time_s, 9), measurement.duration_s, text]

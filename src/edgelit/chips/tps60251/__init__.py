@@ -1,1 +1,9 @@
 """All that the host knows of the TPS60251."""
+
+from edgelit.chips.profile import Profile
+
+from .rules import RULEBOOK
+from .surroundings import TPS60251
+from .wording import Wording
+
+PROFILE = Profile(TPS60251, RULEBOOK, Wording())

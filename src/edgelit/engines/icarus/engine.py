@@ -75,6 +75,8 @@ class IcarusEngine:
     def read_meters(self) -> dict[str, Meter]:
         self._meter_up_to(self.cycle)
         meters, self._meters = self._meters, {name: Meter() for name in self._meters}
+        for name, meter in meters.items():
+            meter.is_on = bool(self._was_on[name])
         return meters
 
     def eeprom(self) -> dict[str, int]:

@@ -93,13 +93,13 @@ class VerilatorEngine:
         words = iter(self._words())
         meters = {}
         for led in self._chip.leds:
-            rises, first_rise, last_rise, entries = islice(words, 4)
+            is_on, rises, first_rise, last_rise, entries = islice(words, 5)
             shifts = range(0, CODE_BITS * len(led.codes), CODE_BITS)
             on = {}
             for _ in range(entries):
                 key, cycles = islice(words, 2)
                 on[tuple((key >> shift) % (1 << CODE_BITS) for shift in shifts)] = cycles
-            meters[led.name] = Meter(on, rises, first_rise, last_rise)
+            meters[led.name] = Meter(on, rises, first_rise, last_rise, bool(is_on))
         return meters
 
     def eeprom(self) -> dict[str, int]:

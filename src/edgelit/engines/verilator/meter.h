@@ -16,9 +16,11 @@ public:
         codes_ = codes;
     }
 
-    // Appends: rises, first rise, last rise, N, and N pairs of codes and cycles.
+    // Appends: whether it was just on, rises, first rise, last rise, N, and N pairs of codes
+    // and cycles.
     void read(Cycle now, std::vector<int64_t>& words) {
         count_up_to(now);
+        words.push_back(was_on_);
         words.insert(words.end(), {rises_, first_rise_, last_rise_, int64_t(cycles_on_.size())});
         for (const auto& [codes, cycles] : cycles_on_) words.insert(words.end(), {codes, cycles});
         cycles_on_.clear();

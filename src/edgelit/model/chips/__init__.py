@@ -20,4 +20,4 @@ _CHIPS: dict[str, type[Chip]] = {
 
 def build_chip(setup: Setup, *, open_drain: bool) -> Chip:
     """With `open_drain`, the chip's own pull-downs are ANDed into the levels that it is given."""
-    return _CHIPS[setup.chip.name](setup, open_drain=open_drain)
+    return _CHIPS[setup.chip.design](setup, open_drain=open_drain)

@@ -3,10 +3,9 @@
 from collections.abc import Callable
 
 from edgelit.base.surroundings import meaning
+from edgelit.checks.log import Entry, Log, volts
+from edgelit.checks.rulebook import SETTLING
 from edgelit_rtl.spec import tps65154 as spec
-
-from .assumptions import SETTLING
-from .log import Entry, Log, volts
 
 _SETTINGS = {register.name: register for register in spec.SETTINGS}
 

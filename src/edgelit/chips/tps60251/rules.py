@@ -1,0 +1,106 @@
+"""The rules of the TPS60251, and where its datasheet states them."""
+
+from edgelit.checks.access import Access, AccessRules
+from edgelit.checks.byte_rules import ByteRules
+from edgelit.checks.i2c_answers import ResetByEnable
+from edgelit.checks.log import Entry, Log
+from edgelit.checks.never_lit import NeverLit
+from edgelit.checks.protection import Strings
+from edgelit.checks.rulebook import ASSUMPTION, SETTLING, Rulebook
+from edgelit.checks.supply import starts_and_stops, watch_lockout
+from edgelit_rtl.spec import tps60251 as spec
+
+from .banks import enabled_banks, has_current, runs
+
+_SECTIONS = {
+    "bus timing": "Serial Interface Timing Requirements",
+    **dict.fromkeys(("protocol", "address", "registers"), "Serial Interface"),
+    "strings": "Open Lamp Detection",
+    "config.shutdown_code": "Enable Control Register",
+    "sequence.undervoltage": "Electrical Characteristics",
+    "sequence.never_lit": "Enabling the LED Banks",
+}
+
+
+class _Bytes(ByteRules):
+    def access(self, access: Access) -> None:
+        super().access(access)
+        value = access.value
+        written = access.register is spec.ENABLE and not access.read
+        if written and enabled_banks(value) and not runs(value):
+            what = (
+                f"ENABLE was written with {value:#04x}, which enables LEDs, but its bits 1-0 are "
+                f"{value & 3:02b}; the chip runs only with 01 or 10"
+            )
+            self._log.report("config.shutdown_code", what)
+
+
+class _NeverLit(NeverLit):
+    def missing_step(self) -> str:
+        levels = self._signals.levels
+        if not levels["pump_en"]:
+            return ""
+        enable = levels["enable_code"]
+        banks = enabled_banks(enable)
+        self.had_light = any(has_current(bank, levels[bank.port], enable) for bank in banks)
+        names = " and ".join(bank.name for bank in banks)
+        lacking = f"{names} at 0 mA" if banks else "no bank enabled"
+        return "" if self.had_light else f"The chip ran with {lacking}"
+
+
+class _ShutdownClears(AccessRules):
+    """Whether a software shutdown clears the currents, if the driver relies on them."""
+
+    def __init__(self, log: Log, clears: bool) -> None:
+        self._log, self._signals, self._clears = log, log.signals, clears
+        #: The registers that held something at a shutdown, and have not been written since.
+        self._at_stake: set[str] = set()
+        #: The findings that a prompt write would still excuse, and their cycles.
+        self._excusable: dict[str, tuple[Entry, int]] = {}
+        self._signals.watch(self._at_stake.clear, "ready")
+
+    def access(self, access: Access) -> None:
+        signals, register = self._signals, access.register
+        if register is None:
+            return
+        if access.read:
+            if register.name in self._at_stake:
+                self._relied_on(register.name, "was read")
+        elif register is not spec.ENABLE:
+            self._at_stake.discard(register.name)
+            entry, cycle = self._excusable.pop(register.name, (None, 0))
+            if signals.cycle - cycle <= signals.timing.cycles(SETTLING):
+                self._log.withdraw(entry)
+        elif runs(access.value):
+            for bank in enabled_banks(access.value):
+                if bank.name in self._at_stake:
+                    entry = self._relied_on(bank.name, "was not written again for its bank")
+                    self._excusable[bank.name] = entry, signals.cycle
+        else:
+            currents = spec.REGISTERS[1:]
+            self._at_stake.update(each.name for each in currents if signals.levels[each.port])
+
+    def _relied_on(self, name: str, how: str) -> Entry:
+        self._at_stake.discard(name)
+        what = (
+            f"{name} {how} after a software shutdown, which clears it by the register table and "
+            f"keeps it by the text; the model assumes that it is "
+            f"{'cleared, to 0 mA' if self._clears else 'kept'} (setting shutdown_clears)"
+        )
+        return self._log.report(ASSUMPTION, what, cause=name, section="Enable Control Register")
+
+
+def _attach(log: Log) -> list[AccessRules]:
+    falling = spec.UVLO1_FALLING_VOLTS
+    uvlo = starts_and_stops(falling + spec.UVLO1_HYSTERESIS_VOLTS, falling)
+    watch_lockout(log, lambda: uvlo, "en")
+    Strings(log)
+    return [
+        ResetByEnable(log, "ENA", "Enabling the Device"),
+        _Bytes(log),
+        _NeverLit(log, "pump_en", *(each.port for each in spec.REGISTERS)),
+        _ShutdownClears(log, bool(log.settings["shutdown_clears"])),
+    ]
+
+
+RULEBOOK = Rulebook(_SECTIONS, _attach)

@@ -1,0 +1,91 @@
+"""The rules of the TPS61177A, and where its datasheet states them."""
+
+from edgelit.base.surroundings import Values, meaning
+from edgelit.checks.access import Access, AccessRules
+from edgelit.checks.byte_rules import ByteRules
+from edgelit.checks.i2c_answers import ResetByEnable
+from edgelit.checks.log import Log, duration, volts
+from edgelit.checks.never_lit import NeverLit
+from edgelit.checks.protection import Strings, watch_heat, watch_latch, watch_voltage_limit
+from edgelit.checks.pwm_rules import PwmRules
+from edgelit.checks.rulebook import ASSUMPTION, Rulebook
+from edgelit.checks.supply import starts_and_stops, watch_lockout
+from edgelit_rtl.spec import tps61177a as spec
+
+from .eeprom import Eeprom
+
+_SECTIONS = {
+    "bus timing": "6.6",
+    "protocol": "7.6.8",
+    "address": "6.6",
+    "registers": "7.5.1",
+    "save": "7.6.10",
+    "strings": "7.3.8",
+    "pwm.frequency": "6.3",
+    "pwm.duty": "6.3",
+    "eeprom.pwm_high": "7.6.10",
+    "eeprom.endurance": "6.6",
+    "config.undefined_code": "7.6.1",
+    "sequence.undervoltage": "7.3.6",
+    "sequence.thermal": "7.3.10",
+    "sequence.overcurrent": "7.3.9",
+    "sequence.overvoltage": "7.3.7",
+    "sequence.never_lit": "7.3.5",
+}
+#: Its own table asks for this, where the standard asks for none.
+_DATA_HOLD = 50
+_RED = spec.CONTROL.field("RED").mask
+
+
+def _programmed_uvlo(levels: Values) -> float:
+    return meaning(spec.SPEC.register("UVLO"), levels["uvlo_code"])
+
+
+class _Assumptions(ByteRules):
+    """Traffic for which it matters which half of the datasheet the model follows."""
+
+    def addressed(self) -> None:
+        levels = self._log.signals.levels
+        if not levels["vin_up"]:
+            what = (
+                f"The chip was addressed at a supply of {volts(levels['supply'])}, below its "
+                f"programmed UVLO of {volts(_programmed_uvlo(levels))}; the datasheet rates I2C "
+                "from 2.5 V, yet says that the chip does not start under UVLO, and the model "
+                "assumes that I2C works"
+            )
+            self._log.report(ASSUMPTION, what, cause="uvlo", section="7.3.6")
+
+    def access(self, access: Access) -> None:
+        from_eeprom = access.read and self._log.signals.levels["control_code"] & _RED
+        if from_eeprom and access.pointer < len(spec.SETTINGS):
+            what = (
+                "The EEPROM was read from register 0x00 on, as in one example, but the memory map "
+                "begins at 0xa0; the model assumes a misprint, and gives 0x00"
+            )
+            self._log.report(ASSUMPTION, what, cause="00h", section="7.6.14")
+        else:
+            super().access(access)
+
+
+def _attach(log: Log) -> list[AccessRules]:
+    levels = log.signals.levels
+
+    def uvlo() -> str:
+        if not levels["ready"]:
+            return f"the chip needs {volts(spec.LOGIC_MIN_VOLTS)} even to load its registers"
+        rising = _programmed_uvlo(levels)
+        falling = rising - spec.UVLO_HYSTERESIS_VOLTS
+        return f"as its UVLO register is set, {starts_and_stops(rising, falling)}"
+
+    time = duration(log.signals.timing.shortened(spec.OVERCURRENT_TIME))
+    latched = f"The switch was in current limit for {time}, with ILIM set"
+    watch_lockout(log, uvlo, "en")
+    Strings(log)
+    watch_latch(log, lambda: log.report("sequence.overcurrent", latched))
+    watch_heat(log, spec.SHUTDOWN_CELSIUS)
+    watch_voltage_limit(log, lambda: spec.OVP_VOLTS)
+    PwmRules(log, spec.PWM_HZ, least_duty=spec.MIN_DUTY)
+    return [ResetByEnable(log, "ENB", "7.3.5"), _Assumptions(log), NeverLit(log), Eeprom(log)]
+
+
+RULEBOOK = Rulebook(_SECTIONS, _attach, data_hold=_DATA_HOLD)

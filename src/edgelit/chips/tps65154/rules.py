@@ -1,0 +1,70 @@
+"""The rules of the TPS65154, and where its datasheet states them."""
+
+from edgelit.base.surroundings import meaning
+from edgelit.checks.access import AccessRules
+from edgelit.checks.log import Log, volts
+from edgelit.checks.never_lit import NeverLit
+from edgelit.checks.protection import Strings, watch_heat, watch_voltage_limit
+from edgelit.checks.pwm_rules import PwmRules
+from edgelit.checks.rulebook import Rulebook
+from edgelit.checks.supply import Threshold, starts_and_stops, watch_lockout
+from edgelit_rtl.spec import tps65154 as spec
+
+from .assumptions import BacklightStart, DisputedBytes
+from .eeprom import Eeprom
+from .rail_faults import RailFaults
+from .rail_settings import watch_rail_settings
+
+_SECTIONS = {
+    "bus timing": "5.5.1.1.1",
+    "protocol": "5.5.2",
+    "address": "5.5.1.1.2",
+    "registers": "5.6",
+    "save": "5.5.2.3",
+    "strings": "5.3.9.3",
+    "pwm.frequency": "4.3",
+    "eeprom.low_supply": "7",
+    "config.write_only": "5.6.2.2",
+    "config.vcom_range": "5.3.8",
+    "config.vgl_reach": "5.3.4",
+    "sequence.undervoltage": "5.3.10",
+    "sequence.below_vdet": "5.3.6",
+    "sequence.thermal": "4.5",
+    "sequence.overvoltage": "5.3.9.3",
+    "sequence.never_lit": "5.3.9.4",
+}
+_ADIS = spec.CONFIG.field("ADIS").mask
+
+
+class _NeverLit(NeverLit):
+    def missing_step(self) -> str:
+        missing, levels = super().missing_step(), self._signals.levels
+        asked = self.had_light
+        self.had_light = asked and bool(levels["shaping_en"])
+        if asked and levels["config_code"] & _ADIS:
+            return "EN and PWM were driven, but ADIS in CONFIG kept the rails off"
+        return missing
+
+
+def _attach(log: Log) -> list[AccessRules]:
+    def set_to(name: str) -> float:
+        register = log.chip.register(name)
+        return meaning(register, log.signals.levels[register.port])
+
+    def vdet() -> str:
+        return f"VDET is set to {volts(set_to('VDET'))}"
+
+    uvlo = starts_and_stops(log.settings["uvlo_rising"], log.settings["uvlo_falling"])
+    watch_lockout(log, lambda: uvlo)
+    Threshold(log, "sequence.below_vdet", "vin_det", ("ready",), vdet)
+    Strings(log)
+    RailFaults(log)
+    watch_heat(log, spec.SHUTDOWN_CELSIUS)
+    watch_voltage_limit(log, lambda: set_to("OVP"))
+    PwmRules(log, spec.PWM_HZ, "en")
+    watch_rail_settings(log)
+    BacklightStart(log)
+    return [DisputedBytes(log), _NeverLit(log, "config_code", "shaping_en"), Eeprom(log)]
+
+
+RULEBOOK = Rulebook(_SECTIONS, _attach)

@@ -1,0 +1,31 @@
+"""What a chip's folder tells `explain`."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import ClassVar
+
+from edgelit.base.surroundings import Values
+
+#: What the fall (0) and the rise (1) of outputs that several chips have mean.
+I2C_READY = {0: "off, registers lost", 1: "starts, I2C answers"}
+AWAKE = {0: "shuts down", 1: "wakes up"}
+BOOST = {0: "backlight boost off", 1: "backlight boost on"}
+SAVED = {1: "save complete"}
+SAVING = {0: "save abandoned, EEPROM unchanged", 1: "saves the registers to EEPROM"}
+
+
+class Phrases:
+    #: The values of outputs that are worth telling, in the order in which one cycle's are told.
+    #: A save's strobe stands before the output that it ends, whose fall is then not told.
+    outputs: ClassVar[Mapping[str, Mapping[int, str]]]
+
+    def fault(self, value: int) -> str:
+        """What has latched the chip off, if it can be."""
+        raise NotImplementedError
+
+    def why_dark(self, levels: Values) -> Iterable[str]:
+        """What in a running chip's own registers keeps every LED dark."""
+        return ()
+
+
+def named(mask: int, names: Sequence[str]) -> str:
+    return ", ".join(name.upper() for bit, name in enumerate(names) if mask >> bit & 1)

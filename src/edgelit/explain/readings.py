@@ -1,0 +1,53 @@
+"""Measurements in words."""
+
+from collections.abc import Iterator
+from math import isclose
+from operator import attrgetter
+
+from edgelit.base import units
+from edgelit.base.records import LedReading, Measurement
+
+#: Staggered strings differ by this much, only because a measurement cuts their pulses.
+_ALIKE = 0.002
+_FIGURES = attrgetter("average_ma", "peak_ma", "duty", "frequency_hz")
+
+
+def milliamps(value: float) -> str:
+    return f"{value:.4g} mA"
+
+
+def alike(leds: dict[str, LedReading]) -> Iterator[tuple[str, LedReading]]:
+    """The mean of neighbours in one bank that read much the same, under a name such as IFB1-6."""
+    groups: list[list[str]] = []
+    for name in leds:
+        first = groups[-1][0] if groups else ""
+        if first[:-1] == name[:-1] and all(
+            isclose(one, other, rel_tol=_ALIKE)
+            for one, other in zip(_FIGURES(leds[first]), _FIGURES(leds[name]), strict=True)
+        ):
+            groups[-1].append(name)
+        else:
+            groups.append([name])
+    for group in groups:
+        columns = zip(*(_FIGURES(leds[name]) for name in group), strict=True)
+        mean = LedReading(*(sum(column) / len(group) for column in columns))
+        yield group[0].upper() + (f"-{group[-1][-1]}" if group[1:] else ""), mean
+
+
+def describe_measurement(measurement: Measurement) -> list[str]:
+    """A line for each set of LEDs that read the same, and one for the rails."""
+    same: dict[str, list[str]] = {}
+    for name, led in measurement.leds.items():
+        words = f"{led.average_ma:.2f} mA" if led.peak_ma else "off"
+        if led.peak_ma and led.duty < 1:
+            words += f" ({led.peak_ma:.2f} mA for {units.show(led.duty, units.FRACTION, 2)}"
+            words += (
+                f" at {units.show(led.frequency_hz, units.HERTZ, 3)})" if led.frequency_hz else ")"
+            )
+        same.setdefault(words, []).append(name)
+    lines = [f"{', '.join(names)}: {words}" for words, names in same.items()]
+    if measurement.rails:
+        lines.append(
+            ", ".join(f"{name} {volts:.2f} V" for name, volts in measurement.rails.items())
+        )
+    return lines
