@@ -73,8 +73,8 @@ class Checker(Observer):
         if signals.levels[WAVE]:
             return int(signals.levels[WAVE][1])
         longest = signals.timing.cycles(PWM_TIMEOUT)
-        recorded = pin and self._until - longest < signals.since[pin] < signals.since[SAMPLE_PERIOD]
-        return longest if recorded else 0
+        recent = pin and signals.since[pin] > self._until - longest
+        return longest if recent and signals.replayed(signals.since[pin]) else 0
 
     def changes(self, changes: Sequence[Change], until: int) -> None:
         self._waiting += changes

@@ -171,7 +171,7 @@ class I2CWire:
                 if not bits:
                     first_rise = cycle
                 scl, rose = 1, cycle
-                word += word + sda + pull
+                word = word << 1 | sda | pull
                 bits += 1
             elif kind == _FALL:
                 if special:

@@ -44,7 +44,7 @@ def digest_files(folder: Path, *patterns: str) -> str:
 def cached(name: str, inputs: Iterable[object], build: Callable[[Path], object]) -> Path:
     """The folder that `build` fills, which is called only if these `inputs` are new.
 
-    `name` is a path within the cache, such as "icarus/tps65154". `build` is given an empty folder
+    `name` is a path within the cache, such as "icarus/CHIP". `build` is given an empty folder
     that is renamed once it returns, so an entry is either whole or absent, and must not record its
     own path. Others who want the same entry wait for it.
     """

@@ -1,0 +1,77 @@
+"""The shape of the host's code, as docs/architecture.md describes it."""
+
+import ast
+import re
+from graphlib import CycleError, TopologicalSorter
+from importlib.util import resolve_name
+from pathlib import Path
+
+import pytest
+
+import edgelit
+from edgelit_rtl.spec import CHIPS
+
+ROOT = Path(edgelit.__file__).parent
+FILES = [path for path in sorted(ROOT.rglob("*.py")) if path.parent != ROOT]
+#: The model is one of the two readings of the spec, with a file for each chip and core.
+SHARED = [path for path in FILES if path.relative_to(ROOT).parts[0] not in ("chips", "model")]
+#: The ports of the I2C bus; and words that are also a standard pin, a bus or a condition.
+COMMON_WORDS = {"scl_i", "sda_i", "scl_oe", "sda_oe", "en", "pwm", "easyscale", "overcurrent"}
+#: English that happens to be a port's name too.
+COMMON_WORDS |= {"accepted", "code", "grounded", "level", "led", "live"}
+
+
+def imported_folders(path, root):
+    """Also those imported inside a function, or for type checkers only."""
+    package = ".".join(path.parent.relative_to(root.parent).parts)
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        names = [each.name for each in node.names] if isinstance(node, ast.Import) else []
+        if isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            names = [f"{module}.{each.name}" for each in node.names]
+        for top, name, *_ in (name.split(".") for name in names if "." in name):
+            if top == "edgelit":
+                # A name of the package itself, such as `Board`, stands for the folder it is from.
+                offered = name in edgelit.__all__
+                yield getattr(edgelit, name).__module__.split(".")[1] if offered else name
+
+
+def sort_folders(files, root):
+    needs = {}
+    for path in files:
+        folder = path.relative_to(root).parts[0]
+        needs.setdefault(folder, set()).update(set(imported_folders(path, root)) - {folder})
+    return list(TopologicalSorter(needs).static_order())
+
+
+def chip_names_in(text):
+    ports = {port.name for chip in CHIPS.values() for port in (*chip.inputs, *chip.outputs)}
+    literals = {node.value for node in ast.walk(ast.parse(text)) if isinstance(node, ast.Constant)}
+    return {*re.findall(r"tps6\d{4}\w?", text.lower()), *(literals & ports - COMMON_WORDS)}
+
+
+def test_no_folders_import_each_other():
+    order = sort_folders(FILES, ROOT)
+    assert order.index("base") < order.index("chips") < order.index("bench") < order.index("cli")
+
+
+def test_a_circle_is_found_even_inside_a_function(tmp_path):
+    root = tmp_path / "edgelit"
+    files = {
+        root / "bench" / "a.py": "from ..checks import b",
+        root / "checks" / "b.py": "def hidden():\n    from edgelit import Board",
+    }
+    for path, text in files.items():
+        path.parent.mkdir(parents=True)
+        path.write_text(text)
+    with pytest.raises(CycleError):
+        sort_folders(files, root)
+
+
+def test_shared_code_names_no_chip_and_no_port_of_one():
+    named = {path: chip_names_in(path.read_text(encoding="utf-8")) for path in SHARED}
+    assert {path: names for path, names in named.items() if names} == {}
+
+
+def test_a_chip_or_a_port_would_be_found():
+    assert chip_names_in('if chip is TPS65154: levels["vcc_en"]') == {"tps65154", "vcc_en"}
