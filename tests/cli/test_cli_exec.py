@@ -32,7 +32,7 @@ def test_a_failure_is_passed_on_and_a_save_is_completed(edgelit):
 
 def test_the_end_of_the_program_is_told_before_the_end_of_its_save(edgelit):
     # Real time would race the 50 ms on a busy machine.
-    with mock.patch("edgelit.bench.i2c_dev.Adapter.catch_up"):
+    with mock.patch("edgelit.bench.i2c_dev.time", monotonic=lambda: 0.0):
         outcome = edgelit("exec", "tps65154", "--", "i2cset", "-y", "1", "0x74", "0xff", "0x80")
     times = {
         event: float(re.search(rf"([\d.]+) .*{event}", outcome.stderr)[1])

@@ -10,6 +10,8 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <sys/uio.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -131,12 +133,79 @@ static void threads(void) {
     }
 }
 
+static void positioned(void) {
+    unsigned char avdd = 3, value = 0;
+    struct iovec pointer = {&avdd, 1}, answer = {&value, 1};
+    int fd = chip(open(DEVICE, O_RDWR));
+    SHOW(pwrite(fd, &avdd, 1, 0) == 1 && pread(fd, &value, one, 99) == 1 ? value : -1);
+    SHOW(pwritev(fd, &pointer, 1, 7) == 1 && preadv(fd, &answer, 1, 0) == 1 ? value : -1);
+    SHOW(pwritev2(fd, &pointer, 1, -1, 0) == 1 && preadv2(fd, &answer, 1, -1, 0) == 1 ? value : -1);
+    SHOW(pread(fd, &value, 1, -1));
+}
+
+static void vectored(void) {
+    unsigned char bytes[] = {0x03, 0x1f}, values[3];
+    struct iovec out[] = {{bytes, 1}, {bytes, 0}, {bytes + 1, 1}};
+    struct iovec in[] = {{values, 1}, {values + 1, 2}}, broken[] = {{bytes, 1}, {NULL, 1}};
+    int fd = chip(open(DEVICE, O_RDWR));
+    SHOW(writev(fd, out, 3));
+    SHOW(writev(fd, broken, 2));
+    SHOW(readv(fd, in, 2));
+    SHOW(writev(fd, out + 1, 1));
+    ioctl(fd, I2C_SLAVE, 0x75);
+    SHOW(writev(fd, out, 3));
+    SHOW(readv(fd, in, 2));
+}
+
+/* A program that was built against a glibc older than 2.33 calls these. */
+int __xstat64(int layout, const char *path, struct stat64 *to);
+int __lxstat64(int layout, const char *path, struct stat64 *to);
+int __fxstat64(int layout, int fd, struct stat64 *to);
+int __fxstatat64(int layout, int at, const char *path, struct stat64 *to, int flags);
+#ifdef __x86_64__
+enum { LAYOUT = 1 };
+#else
+enum { LAYOUT = sizeof(long) == 8 ? 0 : 3 };
+#endif
+
+#define SHOW_IF_CHARACTER(call, mode) (mode = 0, show(#call, call ? -1 : S_ISCHR(mode)))
+
+static void looking(void) {
+    struct stat plain;
+    struct stat64 old;
+    struct statx extended;
+    int fd = open(DEVICE, O_RDWR);
+    SHOW_IF_CHARACTER(fstat(fd, &plain), plain.st_mode);
+    SHOW_IF_CHARACTER(fstatat(AT_FDCWD, DEVICE, &plain, 0), plain.st_mode);
+    SHOW_IF_CHARACTER(fstatat(fd, "", &plain, AT_EMPTY_PATH), plain.st_mode);
+    SHOW_IF_CHARACTER(statx(fd, "", AT_EMPTY_PATH, STATX_TYPE, &extended), extended.stx_mode);
+    SHOW_IF_CHARACTER(__xstat64(LAYOUT, DEVICE, &old), old.st_mode);
+    SHOW_IF_CHARACTER(__lxstat64(LAYOUT, DEVICE, &old), old.st_mode);
+    SHOW_IF_CHARACTER(__fxstat64(LAYOUT, fd, &old), old.st_mode);
+    SHOW_IF_CHARACTER(__fxstatat64(LAYOUT, AT_FDCWD, DEVICE, &old, 0), old.st_mode);
+    SHOW_IF_CHARACTER(fstat(open(".", O_RDONLY), &plain), plain.st_mode);
+}
+
+/* Writes AVDD once its parent has gone, with no file of the parent's left open. */
+static void as_a_daemon(void) {
+    pid_t parent = getpid();
+    if (daemon(0, 0)) exit(1);
+    for (int fd = 3; fd < 1024; fd++) close(fd);
+    while (getppid() == parent) usleep(1000);
+    usleep(100000);
+    exit(write(chip(open(DEVICE, O_RDWR)), "\x03\x1f", 2) != 2);
+}
+
 int main(int argc, char **argv) {
     if (argc != 2) return 2;
     if (!strcmp(argv[1], "opening")) opening();
     if (!strcmp(argv[1], "limits")) limits();
     if (!strcmp(argv[1], "sharing")) sharing(argv[0]);
     if (!strcmp(argv[1], "threads")) threads();
+    if (!strcmp(argv[1], "positioned")) positioned();
+    if (!strcmp(argv[1], "vectored")) vectored();
+    if (!strcmp(argv[1], "looking")) looking();
+    if (!strcmp(argv[1], "daemon")) as_a_daemon();
     if (!strcmp(argv[1], "inherited")) SHOW(get(40, 3)), SHOW(get(41, 3));
     return 0;
 }

@@ -96,9 +96,33 @@ with smbus2.SMBus(1) as bus:
 
 
 @pytest.mark.parametrize("flags", [[], ["-D_FILE_OFFSET_BITS=64"], ["-fsanitize=address"]])
-def test_every_way_of_opening_reaches_the_chip(output, tmp_path, flags):
+def test_every_way_of_opening_and_looking_reaches_the_chip(output, tmp_path, flags):
     driver = compile_driver(tmp_path, "-O1", "-D_FORTIFY_SOURCE=2", *flags)
     assert results(output(driver, "opening")) == ["15"] * 5
+    assert results(output(driver, "positioned")) == ["15", "15", "15", "EINVAL"]
+    assert results(output(driver, "looking")) == ["1"] * 8 + ["0"]
+
+
+def test_each_segment_of_a_vector_is_a_transfer(output, driver, board):
+    assert results(output(driver, "vectored")) == ["2", "1", "3", "0", "ENXIO", "ENXIO"]
+    assert [list(each.data) for each in board.transfers if each.acked] == [
+        [0x03],
+        [0x1F],
+        [0x03],
+        [0x0F],
+        [0x01, 0x04],
+    ]
+    assert board.registers["AVDD"] == 0x0F
+
+
+def test_the_errno_of_a_nack_can_be_chosen(output, driver):
+    assert results(output(driver, "vectored", nack_errno="eremoteio"))[-1] == "EREMOTEIO"
+
+
+def test_a_daemon_is_served_until_it_ends(board, driver, capfd):
+    assert run_command(board, [driver, "daemon"]) == 0
+    assert board.registers["AVDD"] == 0x1F
+    assert "left processes running" in capfd.readouterr().err
 
 
 def test_limits_and_errors_are_those_of_linux(output, driver):
@@ -149,6 +173,17 @@ def test_a_save_under_way_at_the_end_is_completed(output, board):
     assert board.eeprom["USER"] == 7
 
 
+def test_a_save_reaches_the_file_when_it_ends_with_no_transfer_after_it(edgelit_board, tmp_path):
+    file = tmp_path / "panel.json"
+    save = (
+        "import os, smbus2, sys, time\n"
+        "smbus2.SMBus(1).write_byte_data(0x74, 0xFF, 0x80)\n"
+        "sys.exit(not any(time.sleep(0.02) or os.path.exists(sys.argv[1]) for _ in range(1000)))"
+    )
+    board = edgelit_board("tps65154", eeprom=file)
+    assert run_command(board, [sys.executable, "-c", save, file]) == 0
+
+
 def test_only_the_named_bus_is_simulated(output):
     look = "for n in 900 9000 90; do test -e /dev/i2c-$n && echo $n; done; true"
     assert output("sh", "-c", look, bus=900) == ["900"]
@@ -194,6 +229,22 @@ def test_a_signal_is_passed_on():
         process.send_signal(signal.SIGTERM)
         process.communicate()
     assert process.returncode == 9
+
+
+@pytest.mark.parametrize(
+    ("ending", "number", "status"),
+    [("exit 5", signal.SIGTERM, 5), ("wait", signal.SIGTERM, 143), ("wait", signal.SIGKILL, -9)],
+)
+def test_a_signal_also_ends_what_the_command_has_left_running(ending, number, status, tmp_path):
+    command = [*EXEC, "--", "sh", "-c", f"setsid sleep 600 & echo ready >&2; {ending}"]
+    environment = os.environ | {"TMPDIR": str(tmp_path)}
+    with subprocess.Popen(command, stderr=subprocess.PIPE, env=environment) as process:
+        sign = b"ready" if ending == "wait" else b"left processes running"
+        assert any(sign in line for line in process.stderr)
+        process.send_signal(number)
+        # The pipe stays open for as long as `sleep` lives.
+        process.communicate(timeout=60)
+    assert process.returncode == status
 
 
 def test_ctrl_c_at_a_terminal_reaches_the_command_once():

@@ -5,11 +5,13 @@ import inspect
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import smbus2
 from smbus2 import i2c_msg
 
+from edgelit import InputError
 from edgelit.bench.i2c_dev import I2C_SLAVE, I2C_TIMEOUT, Adapter, Device, packet_error_code
 from edgelit.live import SMBus
 
@@ -124,6 +126,64 @@ def test_real_time_passes_only_when_asked_for(board, real_time, control):
     bus.write_byte_data(CHIP, 0xFF, 0x80)
     time.sleep(0.06)
     assert bus.read_byte_data(CHIP, 0xFF) == control
+
+
+@pytest.fixture
+def wall_clock(monkeypatch):
+    """Real time, which moves only when the test adds to its one element."""
+    now = [0.0]
+    monkeypatch.setattr(time, "monotonic", lambda: now[0])
+    return now
+
+
+def test_a_sleep_counts_when_each_access_has_a_bus_of_its_own(board, wall_clock):
+    with SMBus(board, real_time=True) as bus:
+        bus.write_i2c_block_data(CHIP, 0x03, [0x1F])
+        bus.write_byte_data(CHIP, 0xFF, 0x80)
+    wall_clock[0] += 0.3
+    SMBus(board, real_time=True).write_byte_data(CHIP, 0x03, 0x10)
+    assert (board.saves, board.findings) == (1, [])
+
+
+def test_a_sleep_counts_once_however_many_buses_there_are(board, wall_clock):
+    buses, start = [SMBus(board, real_time=True) for _ in range(3)], board.now
+    wall_clock[0] += 0.3
+    for bus in buses:
+        bus.write_quick(CHIP)
+    assert board.now - start == pytest.approx(0.3, abs=1e-3)
+
+
+def test_a_drivers_last_sleep_counts(board, wall_clock):
+    with SMBus(board, real_time=True) as bus:
+        bus.write_byte_data(CHIP, 0xFF, 0x80)
+        wall_clock[0] += 0.3
+    assert board.saves == 1
+
+
+@pytest.mark.parametrize("shared", [False, True])
+def test_threads_take_turns(board, bus, shared):
+    def read(address, register):
+        mine = bus if shared else SMBus(board, real_time=True)
+        return {mine.read_byte_data(address, register) for _ in range(30)}
+
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1e-5)
+    try:
+        with ThreadPoolExecutor() as pool:
+            assert list(pool.map(read, (CHIP, 0x28), (3, 0))) == [{0x0F}, {0x40}]
+    finally:
+        sys.setswitchinterval(interval)
+
+
+@pytest.mark.parametrize("choice", [121, "121", "EREMOTEIO", "eremoteio"])
+def test_the_errno_of_a_nack_can_be_chosen(board, choice):
+    assert error_of(SMBus(board, nack_errno=choice).read_byte, 0x75) == 121
+
+
+@pytest.mark.parametrize("choice", [0, -121, 4096, "EREMOTE_IO", "", True])
+def test_what_is_no_errno_is_refused(board, choice):
+    with pytest.raises(InputError, match="is not an errno"):
+        SMBus(board, nack_errno=choice)
 
 
 def test_a_users_own_test_gets_the_fixture(tmp_path):

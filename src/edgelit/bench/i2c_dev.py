@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Sequence
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from edgelit import Board, BusTimeout, I2CRead, I2CWrite, Nack
 from edgelit.base.errors import InputError
@@ -29,6 +30,12 @@ _INT_MAX = 2**31 - 1
 _TIMEOUT_UNITS_A_SECOND = 100
 #: Far longer than any chip stretches the clock.
 _LONGEST_TIMEOUT_S = 60
+#: A call that arrives while a save is followed waits for no more than this to be simulated.
+_LONGEST_STEP_S = 2e-3
+#: Linux's calls return errors up to this number.
+_LAST_ERRNO = 4095
+#: Python knows EREMOTEIO only on Linux.
+_ERRNOS = {"EREMOTEIO": 121} | {name: code for name, code in vars(errno).items() if name[0] == "E"}
 
 
 class BusError(OSError):
@@ -56,40 +63,83 @@ def require_i2c(board: Board) -> None:
         )
 
 
-class Adapter:
-    """The bus controller. With `real_time`, the time between transfers passes for the chip too."""
+def errno_of(given: int | str) -> int:
+    """An errno from its number, or from its name in any letter case."""
+    text = str(given).strip().upper()
+    code = int(text) if text.isdecimal() and len(text) < 10 else _ERRNOS.get(text, 0)
+    if not 0 < code <= _LAST_ERRNO:
+        raise InputError(f"{given!r:.40} is not an errno, such as EREMOTEIO, ENXIO or EIO")
+    return code
 
-    def __init__(self, board: Board, *, real_time: bool) -> None:
+
+class _Bus:
+    """What all the adapters of one board share."""
+
+    def __init__(self) -> None:
+        self.lock = threading.RLock()
+        #: The real time up to which the chip's has been brought.
+        self.caught_up_to = time.monotonic()
+
+
+_buses: WeakKeyDictionary[Board, _Bus] = WeakKeyDictionary()
+
+
+class Adapter:
+    """The bus controller. With `real_time`, the time between transfers passes for the chip too.
+
+    A NACK gives `nack_errno`, or else ENXIO for an address and EIO for data.
+    """
+
+    def __init__(
+        self, board: Board, *, real_time: bool, nack_errno: int | str | None = None
+    ) -> None:
         require_i2c(board)
         self._board = board
         self._real_time = real_time
-        self._idle_since = time.monotonic()
-        self._lock = threading.Lock()
+        self._nack_errno = None if nack_errno is None else errno_of(nack_errno)
+        self._bus = _buses.setdefault(board, _Bus())
+
+    @property
+    def saving(self) -> bool:
+        return self._board.saving
 
     def set_timeout(self, seconds: float) -> None:
         self._board.i2c.timeout = min(seconds, _LONGEST_TIMEOUT_S)
 
+    def restart_clock(self) -> None:
+        """Leave out the real time that has passed so far."""
+        self._bus.caught_up_to = time.monotonic()
+
     def catch_up(self) -> None:
         # The time spent simulating is left out, or a slow engine would fall ever further behind.
         if self._real_time:
-            self._board.sleep(time.monotonic() - self._idle_since)
-            self._idle_since = time.monotonic()
+            with self._bus.lock:
+                self._board.sleep(time.monotonic() - self._bus.caught_up_to)
+                self.restart_clock()
+
+    def follow_save(self) -> None:
+        """Catch up by a short step. The program runs on meanwhile, so no time is left out."""
+        with self._bus.lock:
+            step = max(0, min(time.monotonic() - self._bus.caught_up_to, _LONGEST_STEP_S))
+            self._board.sleep(step)
+            self._bus.caught_up_to += step
 
     def transfer(self, messages: Sequence[Message]) -> list[bytes]:
         """Run the messages with repeated STARTs. Returns what each read, and b"" for a write."""
         if not 0 < len(messages) <= MAX_MESSAGES:
             raise failure(errno.EINVAL)
         steps = [_step(message) for message in messages]
-        with self._lock:
+        with self._bus.lock:
             self.catch_up()
             try:
                 replies = iter(self._board.i2c.transfer(steps))
             except Nack as nack:
-                raise failure(errno.ENXIO if nack.at_address else errno.EIO) from None
+                usual = errno.ENXIO if nack.at_address else errno.EIO
+                raise failure(self._nack_errno or usual) from None
             except BusTimeout:
                 raise failure(errno.ETIMEDOUT) from None
             finally:
-                self._idle_since = time.monotonic()
+                self.restart_clock()
         results = [bytes(next(replies)) if flags & M_RD else b"" for _, flags, _ in messages]
         for message, result in zip(messages, results, strict=True):
             if message.flags & M_RECV_LEN and not 0 < result[0] <= BLOCK_MAX:

@@ -1,4 +1,10 @@
-"""The `edgelit_board` fixture, which pytest finds through the package's entry point."""
+"""The `edgelit_board` fixture, which pytest finds through the package's entry point.
+
+Every pytest run imports this file, whatever it tests and whichever pytest it is.
+"""
+
+# pytest 6 has no `pytest.Parser`.
+from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
@@ -20,7 +26,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 
 @pytest.fixture
-def edgelit_board(request: pytest.FixtureRequest) -> Iterator[Callable[..., "Board"]]:
+def edgelit_board(request: pytest.FixtureRequest) -> Iterator[Callable[..., Board]]:
     """`edgelit_board(chip, power_up=True, **options)` gives a Board that lasts for the test."""
     from edgelit import Board
 

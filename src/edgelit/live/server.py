@@ -1,4 +1,4 @@
-"""The simulator's end of the socket that preload.c talks to."""
+"""The simulator's end of the socket that i2c_device.c talks to."""
 
 import errno
 import selectors
@@ -11,6 +11,9 @@ from edgelit.bench import i2c_dev
 from edgelit.bench.i2c_dev import Adapter, Device, Message, failure
 
 _OPEN, _READ, _WRITE = 1, 2, 3
+
+#: During a save, which must reach the EEPROM file when it ends even if no transfer follows.
+_SECONDS_BETWEEN_LOOKS = 1e-3
 
 #: The device's inode number, the call, its argument, and the size of what follows.
 _REQUEST = struct.Struct("=4Q")
@@ -48,7 +51,10 @@ class Server:
         """Answer calls until that socket becomes readable."""
         self._selector.register(until, selectors.EVENT_READ)
         while True:
-            ready = {key.fileobj for key, _ in self._selector.select()}
+            patience = _SECONDS_BETWEEN_LOOKS if self._adapter.saving else None
+            ready = {key.fileobj for key, _ in self._selector.select(patience)}
+            if not ready:
+                self._adapter.follow_save()
             # What stdio wrote came before any call that is waiting now.
             for handle in list(self._handles):
                 self._drain(handle)

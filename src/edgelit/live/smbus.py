@@ -3,11 +3,13 @@
 import ctypes
 import errno
 import sys
+import threading
 from collections.abc import Sequence
+from contextlib import suppress
 
 import smbus2
 
-from edgelit import Board
+from edgelit import Board, InputError
 from edgelit.bench import i2c_dev
 from edgelit.bench.i2c_dev import BLOCK_MAX, READ, WRITE, Adapter, Device, Message, failure
 
@@ -28,12 +30,22 @@ class SMBus(smbus2.SMBus):
     """smbus2's methods, results and errors, on the I2C bus of `board`.
 
     The chip's time moves only with transfers and `board.sleep`, so a test repeats exactly. With
-    `real_time`, the time between calls passes too, for a driver that calls `time.sleep`.
+    `real_time`, the time between calls passes too, for a driver that calls `time.sleep`. All the
+    objects of one board share that clock. `nack_errno` is what a NACK gives, in place of ENXIO
+    and EIO.
     """
 
-    def __init__(self, board: Board, force: bool = False, *, real_time: bool = False) -> None:
+    def __init__(
+        self,
+        board: Board,
+        force: bool = False,
+        *,
+        real_time: bool = False,
+        nack_errno: int | str | None = None,
+    ) -> None:
         super().__init__(force=force)
-        self._adapter = Adapter(board, real_time=real_time)
+        self._adapter = Adapter(board, real_time=real_time, nack_errno=nack_errno)
+        self._addressing = threading.Lock()
         self._device: Device | None = None
         self.open()
 
@@ -44,6 +56,10 @@ class SMBus(smbus2.SMBus):
         self.funcs = smbus2.I2cFunc(i2c_dev.FUNCTIONS)
 
     def close(self) -> None:
+        # A driver's last sleep may be for a save. A board that is closed refuses the time.
+        if self._device:
+            with suppress(InputError):
+                self._adapter.catch_up()
         self._device = None
 
     def enable_pec(self, enable: bool = True) -> None:
@@ -121,6 +137,8 @@ class SMBus(smbus2.SMBus):
         self, address: int, direction: int, command: int, size: int, data: bytes = b"\0"
     ) -> bytes:
         device = self._opened()
-        device.configure(i2c_dev.I2C_SLAVE, address)
-        self.address = address
-        return device.smbus(direction, command & 0xFF, size, data)
+        # Another thread must not change the address before the transfer is made.
+        with self._addressing:
+            device.configure(i2c_dev.I2C_SLAVE, address)
+            self.address = address
+            return device.smbus(direction, command & 0xFF, size, data)

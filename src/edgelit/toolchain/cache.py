@@ -2,21 +2,30 @@
 
 import hashlib
 import os
+import re
 import shutil
-from collections.abc import Callable, Iterable
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from edgelit.base.errors import ToolError
 
 __all__ = ["cache_root", "cached", "digest", "digest_files"]
 
 _CHECKOUT = Path(__file__).resolve().parents[3]
+#: An entry, or the draft of one. Nothing else is touched, for the folder may be a user's own.
+_OURS = re.compile(r"(?P<entry>.+-[0-9a-f]{20})(?P<draft>\.[0-9a-f]{8}\.tmp)?")
+#: How many folders down an entry can be.
+_DEEPEST = 4
+_SECONDS_A_DAY = 24 * 3600
 
 
 def cache_root() -> Path:
     """$EDGELIT_CACHE, or sim_build/ in a checkout, or else the user's cache folder."""
     if chosen := os.environ.get("EDGELIT_CACHE"):
-        return Path(chosen).expanduser().resolve()
+        return Path(os.path.realpath(os.path.expanduser(chosen)))
     if (_CHECKOUT / "rtl" / "edgelit_rtl").is_dir() and (_CHECKOUT / "pyproject.toml").is_file():
         return _CHECKOUT / "sim_build"
     import platformdirs
@@ -57,6 +66,9 @@ def cached(name: str, inputs: Iterable[object], build: Callable[[Path], object])
             f"cannot build in {entry.parent}: {error.strerror or error}; "
             "set EDGELIT_CACHE to a folder that can be written"
         ) from error
+    # For `prune`. A cache that is only for reading is no error.
+    with suppress(OSError):
+        os.utime(entry)
     return entry
 
 
@@ -70,10 +82,77 @@ def _fill(entry: Path, build: Callable[[Path], object]) -> None:
         for abandoned in entry.parent.glob(f"{entry.name}.*.tmp"):
             shutil.rmtree(abandoned, ignore_errors=True)
         # A new name each time, because the compiler of a killed run may still be writing.
-        draft = Path(f"{entry}.{os.urandom(4).hex()}.tmp")
+        draft = _new_draft(entry)
         draft.mkdir()
         try:
             build(draft)
             draft.rename(entry)
         finally:
             shutil.rmtree(draft, ignore_errors=True)
+
+
+def _new_draft(entry: Path) -> Path:
+    return Path(f"{entry}.{os.urandom(4).hex()}.tmp")
+
+
+def discard(folder: Path) -> bool:
+    """Remove an entry or a draft, unless it is being built. Returns whether it has gone."""
+    from filelock import FileLock
+
+    match = _OURS.fullmatch(folder.name)
+    assert match, f"{folder} is not the cache's"
+    entry = folder.with_name(match["entry"])
+    try:
+        with FileLock(f"{entry}.lock", timeout=0):
+            # Renamed first, so that nobody takes half an entry for a whole one.
+            shutil.rmtree(folder.rename(_new_draft(entry)))
+    except OSError:
+        return False
+    return True
+
+
+class Stored(NamedTuple):
+    """One build in the cache, or what an interrupted build has left."""
+
+    folder: Path
+    #: The first part of its name, such as "verilator".
+    kind: str
+    size_bytes: int
+    unused_days: float
+    is_draft: bool
+
+
+def contents() -> list[Stored]:
+    root, stored = cache_root(), []
+    for folder, is_draft in _our_folders(root, _DEEPEST):
+        # Another run may rename or remove it meanwhile.
+        with suppress(FileNotFoundError):
+            kind = folder.relative_to(root).parts[0].partition("-")[0]
+            unused_days = (time.time() - folder.stat().st_mtime) / _SECONDS_A_DAY
+            stored.append(Stored(folder, kind, _size(folder), unused_days, is_draft))
+    return stored
+
+
+def prune(unused_days: float) -> list[Stored]:
+    """Remove abandoned drafts, and the builds that no run has used for so long. Returns them."""
+    stale = [each for each in contents() if each.is_draft or each.unused_days >= unused_days]
+    return [each for each in stale if discard(each.folder)]
+
+
+def _our_folders(parent: Path, depth: int) -> Iterator[tuple[Path, bool]]:
+    with suppress(OSError):
+        for child in sorted(parent.iterdir()):
+            if child.is_symlink() or not child.is_dir():
+                continue
+            if match := _OURS.fullmatch(child.name):
+                yield child, bool(match["draft"])
+            elif depth > 1:
+                yield from _our_folders(child, depth - 1)
+
+
+def _size(folder: Path) -> int:
+    return sum(
+        os.lstat(os.path.join(parent, name)).st_size
+        for parent, _, names in os.walk(folder)
+        for name in names
+    )
