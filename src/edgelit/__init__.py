@@ -1,14 +1,18 @@
 """Cycle-accurate models of four TI backlight chips. Start with `Board`."""
 
 import sys
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-from .base.errors import EdgelitError, InputError, MismatchError, ToolError
-from .base.observer import Observer
-from .base.records import Finding, Frame, LedReading, Measurement, Transfer
-from .bench.board import Board
-from .bench.easyscale_controller import EasyScaleTiming
-from .bench.i2c_controller import BusTimeout, I2CRead, I2CWrite, Nack
 from .moved import OldModules, moved_from
+
+if TYPE_CHECKING:
+    from .base.errors import EdgelitError, InputError, MismatchError, ToolError
+    from .base.observer import Observer
+    from .base.records import Finding, Frame, LedReading, Measurement, Transfer
+    from .bench.board import Board
+    from .bench.easyscale_controller import EasyScaleTiming
+    from .bench.i2c_controller import BusTimeout, I2CRead, I2CWrite, Nack
 
 __all__ = [
     "Board",
@@ -29,5 +33,24 @@ __all__ = [
     "Transfer",
 ]
 
+_MODULES = (
+    *(".base.errors", ".base.observer", ".base.records"),
+    *(".bench.board", ".bench.easyscale_controller", ".bench.i2c_controller"),
+)
+
 sys.meta_path.append(OldModules())
-__getattr__ = moved_from(__name__)
+
+
+def __getattr__(name: str) -> Any:
+    # Every pytest run imports this package for its plugin, so nothing is loaded until it is used.
+    for module in () if name.startswith("_") else _MODULES:
+        members = vars(import_module(module, __name__))
+        if name in __all__ and name in members:
+            globals()[name] = members[name]
+            return members[name]
+    # A folder becomes an attribute as it is imported.
+    return globals().get(name) or moved_from(__name__)(name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

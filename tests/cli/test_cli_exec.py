@@ -48,6 +48,12 @@ def test_a_setup_script_takes_the_place_of_power_up(edgelit, script):
     assert edgelit("exec", "tps60251", "--setup", disabled, *command).exit_code == 1
 
 
+def test_the_errno_of_a_nack_can_be_chosen(spawn):
+    command = ("i2ctransfer", "-y", "1", "w1@0x75", "0")
+    process = spawn("exec", "tps60251", "--nack-errno", "EREMOTEIO", "--", *command)
+    assert "Remote I/O error" in process.communicate()[1]
+
+
 @pytest.mark.parametrize(("bus", "status"), [(90001, 0), (90002, 1)])
 def test_the_chip_can_be_on_one_bus_only(edgelit, bus, status):
     command = ("i2cset", "-y", bus, "0x77", "2", "1")
@@ -58,6 +64,7 @@ def test_the_chip_can_be_on_one_bus_only(edgelit, bus, status):
     ("arguments", "cause"),
     [
         ("tps61162d -- true", "has no I2C bus"),
+        ("tps60251 --nack-errno ENOPE -- true", "--nack-errno: 'ENOPE' is not an errno"),
         ("tps60251 -- ./absent", "command not found"),
         ("tps60251 --json test.bench -- sh test.bench", "would overwrite an input"),
     ],

@@ -188,9 +188,14 @@ def test_what_is_no_errno_is_refused(board, choice):
 
 def test_a_users_own_test_gets_the_fixture(tmp_path):
     (tmp_path / "test_mine.py").write_text(
+        "import sys\n"
+        "PLUGIN = {'edgelit', 'moved', 'live', 'pytest_plugin'}\n"
+        "def test_nothing_is_loaded_yet():\n"
+        "    ours = {name for name in sys.modules if name.startswith(('edgelit', 'smbus'))}\n"
+        "    assert {name.split('.')[-1] for name in ours} <= PLUGIN\n"
         "def test_default(edgelit_board):\n"
         "    assert edgelit_board('tps60251').i2c.write_read(0x77, [2], 1) == b'\\0'\n"
         "    assert edgelit_board('tps60251', power_up=False).now == 0\n"
     )
     run = subprocess.run([sys.executable, "-m", "pytest"], cwd=tmp_path, capture_output=True)
-    assert b"1 passed" in run.stdout
+    assert b"2 passed" in run.stdout

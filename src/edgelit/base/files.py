@@ -1,10 +1,15 @@
 """Reading text as people save it, and writing files whole or not at all."""
 
 import codecs
+import errno
 import os
+import re
+import select
 import shutil
+import stat
+import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
 
@@ -20,6 +25,16 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+#: The folders in which a process finds its own open files, by number.
+_DESCRIPTOR = re.compile(r"(?:/dev|/proc/(?P<process>\d+))/fd/(?P<number>\d+)")
+_MOST_LINKS = 40
+_STANDARD_INPUT = 0
+#: A draft's name must stay within a file system's limit, even in four bytes a letter.
+_LETTERS_KEPT = 50
+
+
+class WriteError(InputError):
+    """A file could not be written."""
 
 
 def detect_encoding(head: bytes) -> str:
@@ -41,9 +56,35 @@ def detect_encoding(head: bytes) -> str:
 def read_text(path: StrPath) -> str:
     """The whole file, decoded, with every kind of line end as a newline."""
     try:
-        raw = Path(path).read_bytes()
+        descriptor = _descriptor(path)
+        raw = Path(path).read_bytes() if descriptor is None else _read_to_end(descriptor)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    return _decoded(raw, path)
+
+
+def read_standard_input(name: str) -> str:
+    """Likewise, with `name` standing for the file in messages."""
+    try:
+        return _decoded(_read_to_end(_STANDARD_INPUT), name)
+    except OSError as error:
+        raise InputError(f"{name}: cannot be read: {error.strerror}") from None
+
+
+def _read_to_end(descriptor: int) -> bytes:
+    pieces = []
+    while True:
+        try:
+            pieces.append(os.read(descriptor, 1 << 16))
+        except BlockingIOError:
+            # The writer is not done, and half a script must not pass for the whole.
+            select.select([descriptor], [], [])
+            continue
+        if not pieces[-1]:
+            return b"".join(pieces)
+
+
+def _decoded(raw: bytes, path: StrPath) -> str:
     encoding = detect_encoding(raw)
     try:
         text = raw.decode(encoding)
@@ -57,42 +98,110 @@ def read_text(path: StrPath) -> str:
     return text
 
 
+def _descriptor(path: StrPath) -> int | None:
+    """The number of the open file that a name such as /dev/stdout stands for.
+
+    Opening that name anew would fail on a socket, and would lose the place in a log.
+    """
+    name = os.fspath(path)
+    for _ in range(_MOST_LINKS):
+        folder = os.path.realpath(os.path.dirname(name))
+        match = _DESCRIPTOR.fullmatch(os.path.join(folder, os.path.basename(name)))
+        if match and match["process"] in (None, str(os.getpid())):
+            return int(match["number"])
+        if not os.path.islink(name):
+            break
+        name = os.path.join(folder, os.readlink(name))
+    return None
+
+
 def check_writable(path: StrPath) -> None:
     """Refuse now, before a long run, a file that could not be written at its end."""
-    target = Path(path)
-    folder = target.resolve().parent
-    if target.is_dir():
-        raise InputError(f"{path}: cannot be written: it is a folder")
-    if not folder.is_dir():
-        raise InputError(f"{path}: cannot be written: there is no folder {target.parent}")
-    if not os.access(target if _is_stream(target) else folder, os.W_OK):
-        raise InputError(f"{path}: cannot be written: permission denied")
+    try:
+        obstacle = _obstacle(path)
+    except OSError as error:
+        obstacle = error.strerror
+    if obstacle:
+        raise InputError(f"{path}: cannot be written: {obstacle}")
 
 
-def _is_stream(path: Path) -> bool:
-    return path.exists() and not path.is_file()
+def _obstacle(path: StrPath) -> str | None:
+    if (descriptor := _descriptor(path)) is not None:
+        # Writing nothing shows whether a file is open for writing; a socket would pass it on.
+        if not stat.S_ISSOCK(os.fstat(descriptor).st_mode):
+            os.write(descriptor, b"")
+        return None
+    try:
+        mode = os.stat(path).st_mode
+    except (FileNotFoundError, NotADirectoryError):
+        folder = Path(os.path.realpath(path)).parent
+        if not folder.is_dir():
+            return f"there is no folder {Path(path).parent}"
+        return None if os.access(folder, os.W_OK) else "permission denied"
+    if stat.S_ISDIR(mode):
+        return "it is a folder"
+    # The mode is looked at too, because root has access to everything.
+    if not os.access(path, os.W_OK) or not mode & (stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH):
+        return "it is read-only"
+    return None
 
 
 @contextmanager
 def write_atomically(path: StrPath) -> Iterator[TextIO]:
-    """A UTF-8 file that takes the place of `path` only if the block ends without an error."""
+    """A UTF-8 file that takes the place of `path` only if the block ends without an error.
+
+    A device, a pipe or an open file such as /dev/stdout is written to as the block runs.
+    """
     check_writable(path)
-    # A device or pipe such as /dev/null must be written to, not replaced.
-    in_place = _is_stream(Path(path))
-    target = Path(path) if in_place else Path(path).resolve()
-    draft = target if in_place else target.with_name(f".{target.name}.{os.urandom(4).hex()}.tmp")
     try:
-        with open(draft, "w", encoding="utf-8", newline="\n") as file:
+        if (descriptor := _descriptor(path)) is not None:
+            opened = _text_file(os.dup(descriptor))
+        elif os.path.exists(path) and not os.path.isfile(path):
+            opened = _text_file(path)
+        else:
+            opened = _draft_of(Path(os.path.realpath(path)))
+        with opened as file:
             yield file
-            if not in_place:
-                file.flush()
-                os.fsync(file.fileno())
-        if not in_place:
+    except OSError as error:
+        raise WriteError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def _text_file(file: StrPath | int) -> AbstractContextManager[TextIO]:
+    return open(file, "w", encoding="utf-8", newline="\n")
+
+
+@contextmanager
+def _draft_of(target: Path) -> Iterator[TextIO]:
+    beside = os.access(target.parent, os.W_OK)
+    folder = target.parent if beside else Path(tempfile.gettempdir())
+    draft = folder / f".{target.name[:_LETTERS_KEPT]}.{os.urandom(4).hex()}.tmp"
+    try:
+        with _text_file(draft) as file:
             with suppress(FileNotFoundError):
                 shutil.copymode(target, draft)
-            os.replace(draft, target)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        if not (beside and _renamed(draft, target)):
+            _overwrite(target, draft)
     finally:
-        if not in_place:
-            draft.unlink(missing_ok=True)
+        draft.unlink(missing_ok=True)
+
+
+def _renamed(draft: Path, target: Path) -> bool:
+    try:
+        os.replace(draft, target)
+    except OSError as error:
+        # A mount point, as a single file given to a container is; or another user's, in /tmp.
+        if error.errno in (errno.EBUSY, errno.EXDEV, errno.EPERM) and target.is_file():
+            return False
+        raise
+    return True
+
+
+def _overwrite(target: Path, draft: Path) -> None:
+    """For a file that cannot be replaced. It is not emptied first, so a small one is never torn."""
+    with open(draft, "rb") as source, open(target, "r+b") as file:
+        shutil.copyfileobj(source, file)
+        file.truncate()
+        os.fsync(file.fileno())

@@ -9,7 +9,7 @@ from typing import Any, Self
 from edgelit.base import units
 from edgelit.base.description import CELSIUS_RANGE, RAIL_RANGE
 from edgelit.base.errors import EdgelitError, InputError
-from edgelit.base.files import StrPath, check_writable
+from edgelit.base.files import StrPath
 from edgelit.base.observer import Observer
 from edgelit.base.protocol import Setup
 from edgelit.base.records import Finding, Frame, Measurement, Transfer
@@ -17,9 +17,9 @@ from edgelit.chips import profile_of
 from edgelit.explain.darkness import why_dark
 from edgelit_rtl.spec.timing import DEFAULT_CLOCK_HZ, Timing
 
-from . import eeprom_file
 from .checker import Checker
 from .easyscale_controller import EasyScaleController
+from .eeprom_file import EepromFile
 from .i2c_controller import I2CController
 from .measure import is_lit, measure
 from .player import Edge, replay
@@ -67,19 +67,21 @@ class Board:
         self.engine = "verilator" if check and engine == "model" else engine
         self.measurements: list[Measurement] = []
         self._check = check
-        self._eeprom_path = eeprom
         if eeprom is not None and vcd and os.path.realpath(eeprom) == os.path.realpath(vcd):
             raise InputError(f"{vcd}: one file cannot hold both the EEPROM and the waveforms")
-        if eeprom is not None:
-            check_writable(eeprom)
-        cells, saves = ({}, 0) if eeprom is None else eeprom_file.load(eeprom, self.chip)
-        self._cells = {each.name: each.default for each in self.chip.stored} | cells
-        #: Completed saves, with those that the EEPROM file had counted.
-        self.saves = saves
-        self._checker = Checker(self.chip, self.timing, self.settings, saves)
         self._closed = False
 
         with ExitStack() as on_error:
+            self._eeprom_file = None
+            cells: dict[str, int] = {}
+            #: Completed saves, with those that the EEPROM file had counted.
+            self.saves = 0
+            if eeprom is not None:
+                self._eeprom_file = file = EepromFile(eeprom, self.chip, announce)
+                on_error.callback(file.close)
+                cells, self.saves = file.cells, file.saves
+            self._cells = {each.name: each.default for each in self.chip.stored} | cells
+            self._checker = Checker(self.chip, self.timing, self.settings, self.saves)
             observers = [self._checker, *observers]
             self._waveform = None
             if vcd is not None:
@@ -137,6 +139,10 @@ class Board:
             timeline.feed.tell(cycle, lambda observer: observer.finish(cycle))
         finally:
             timeline.engine.close()
+            if self._eeprom_file:
+                self._eeprom_file.close()
+        if timeline.feed.write_error:
+            raise timeline.feed.write_error
 
     def add_observer(self, observer: Observer) -> None:
         self._timeline.add_observer(observer)
@@ -347,8 +353,8 @@ class Board:
         cells = self._timeline.engine.eeprom()
         self._cells = {name: cells[name] for name in self._cells}
         self.saves += 1
-        if self._eeprom_path is not None:
-            eeprom_file.store(self._eeprom_path, self.chip, self._cells, self.saves)
+        if self._eeprom_file:
+            self._eeprom_file.store(self._cells, self.saves)
 
 
 def _timing(clock: float, speedup: int) -> Timing:

@@ -2,17 +2,76 @@
 
 import json
 import os
-from collections.abc import Mapping
+import weakref
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack, suppress
 from typing import Any
 
 from edgelit.base import units
 from edgelit.base.errors import InputError
-from edgelit.base.files import StrPath, read_text, write_atomically
+from edgelit.base.files import StrPath, check_writable, read_text, write_atomically
 from edgelit_rtl.spec import ChipSpec
 
 FORMAT = 1
 _KEYS = ("format", "chip", "saves", "registers")
 _LARGEST_BYTES = 1 << 20
+_LONGEST_WAIT_S = 10
+
+
+class EepromFile:
+    """The file of one run. Other processes are kept from it until `close`."""
+
+    def __init__(
+        self, path: StrPath, chip: ChipSpec, announce: Callable[[str], None] | None = None
+    ) -> None:
+        self._path, self._chip = path, chip
+        check_writable(path)
+        # A file that will be refused is not worth waiting for.
+        load(path, chip)
+        with ExitStack() as held:
+            _lock(path, held, announce)
+            self.cells, self.saves = load(path, chip)
+            self.close = weakref.finalize(self, held.pop_all().close)
+
+    def store(self, cells: Mapping[str, int], saves: int) -> None:
+        # The lock does not keep out an editor, or another board of this process.
+        if os.path.exists(self._path) and load(self._path, self._chip) != (self.cells, self.saves):
+            raise InputError(
+                f"{self._path}: something else has changed it since this run read it, so this "
+                "run's save was not stored; give each run a file of its own"
+            )
+        store(self._path, self._chip, cells, saves)
+        self.cells, self.saves = dict(cells), saves
+
+
+def _lock(path: StrPath, held: ExitStack, announce: Callable[[str], None] | None) -> None:
+    """Lock a file beside `path`, which cannot hold the lock itself because a save replaces it."""
+    from filelock import FileLock, Timeout
+
+    folder, name = os.path.split(os.path.realpath(path))
+    lock = FileLock(os.path.join(folder, f".{name}.lock"), thread_local=False, is_singleton=True)
+    try:
+        try:
+            lock.acquire(timeout=0)
+        except Timeout:
+            if announce:
+                announce(f"Waiting for another run to finish with {path}")
+            lock.acquire(timeout=_LONGEST_WAIT_S)
+    except Timeout:
+        raise InputError(
+            f"{path}: another run is using it; wait for that, or give each run a file of its own"
+        ) from None
+    except (OSError, NotImplementedError):
+        # No lock can be made here. `EepromFile.store` still loses nobody's save.
+        return
+
+    def release() -> None:
+        if lock.lock_counter == 1:
+            with suppress(OSError):
+                os.unlink(lock.lock_file)
+        lock.release()
+
+    held.callback(release)
 
 
 def load(path: StrPath, chip: ChipSpec) -> tuple[dict[str, int], int]:

@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Callable
 from operator import itemgetter
 
+from edgelit.base.files import WriteError
 from edgelit.base.observer import Observer
 from edgelit.base.protocol import Change
 
@@ -15,6 +16,8 @@ class Feed:
         self._dimming = dimming
         #: Changes not yet handed over, in any order. Of two in one cycle, the later added wins.
         self.buffer: list[Change] = []
+        #: Kept for the end of the run, so that a full disk costs no other output.
+        self.write_error: WriteError | None = None
         self._observers: list[Observer] = []
         self._told_until = 0
         # What was said in cycle 0, for an observer that joins later in that cycle.
@@ -57,7 +60,10 @@ class Feed:
         if now == 0:
             self._opening.append(call)
         for observer in self._observers:
-            call(observer)
+            try:
+                call(observer)
+            except WriteError as error:
+                self.write_error = self.write_error or error
 
     def _wave_edges(self, start: int, end: int) -> list[Change]:
         origin, period, high = self._wave

@@ -3,11 +3,12 @@
 import json
 import sys
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
 from typing import Any, TextIO
 
 from edgelit import Board
-from edgelit.base.errors import MismatchError
+from edgelit.base.errors import InputError, MismatchError
 from edgelit.base.files import StrPath
 from edgelit.chips import profile_of
 from edgelit.engines import ENGINES
@@ -73,6 +74,7 @@ class Simulation:
         check_outputs(files, self.inputs)
 
         status, difference = None, None
+        unwritten: list[str] = []
         with self._board() as board:
             session = Session(board)
             recorder = None
@@ -88,18 +90,22 @@ class Simulation:
                 difference = str(error)
             finally:
                 self.progress.stop()
+            with _noting_failure(unwritten):
+                board.close()
 
         # Files first: the reader of standard output may go away.
         if recorder and options.report:
-            recorder.write(options.report)
+            with _noting_failure(unwritten):
+                recorder.write(options.report)
         if options.json:
-            terminal.write(_json_lines(_result(session, difference)), options.json)
+            with _noting_failure(unwritten):
+                terminal.write(_json_lines(_result(session, difference)), options.json)
         if not self.json_is_on_stdout:
             self._summarise(session, difference, summary_to or sys.stdout)
         failures = self._failures(session, difference)
-        for failure in failures:
+        for failure in failures + unwritten:
             terminal.tell(failure)
-        return status or int(bool(failures))
+        return InputError.exit_status if unwritten else status or int(bool(failures))
 
     def _board(self) -> Board:
         options = self._options
@@ -142,6 +148,15 @@ class Simulation:
             rules = dict.fromkeys(finding.rule for finding in session.board.findings)
             failures.append(f"--strict: there are findings: {', '.join(rules)}")
         return failures
+
+
+@contextmanager
+def _noting_failure(messages: list[str]) -> Iterator[None]:
+    """One output that cannot be written must not cost the others."""
+    try:
+        yield
+    except InputError as error:
+        messages.append(str(error))
 
 
 def _result(session: Session, difference: str | None) -> dict[str, Any]:

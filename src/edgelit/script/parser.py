@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from edgelit.base.errors import InputError
-from edgelit.base.files import StrPath, read_text
+from edgelit.base.files import StrPath, read_standard_input, read_text
 from edgelit.chips import describe
 from edgelit_rtl.spec.timing import DEFAULT_CLOCK_HZ
 
@@ -48,7 +48,8 @@ class Script:
 
 def load_script(path: StrPath, chip_name: str, *, clock_hz: int = DEFAULT_CLOCK_HZ) -> Script:
     if path == "-":
-        return parse_script(read_text("/dev/stdin"), chip_name, "<stdin>", clock_hz=clock_hz)
+        name = "<stdin>"
+        return parse_script(read_standard_input(name), chip_name, name, clock_hz=clock_hz)
     return parse_script(read_text(path), chip_name, os.fspath(path), clock_hz=clock_hz)
 
 
