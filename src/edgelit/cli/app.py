@@ -14,6 +14,7 @@ from edgelit.base.errors import EdgelitError, InputError
 
 from . import terminal
 from .bitstream import bitstream
+from .doctor import doctor, prune
 from .exec import exec_
 from .export import export
 from .options import Version
@@ -21,7 +22,9 @@ from .regs import regs
 from .replay import replay
 from .run import run
 
-_COMMANDS = (run, replay, exec_, regs, export, bitstream)
+_COMMANDS = (run, replay, exec_, regs, export, bitstream, doctor, prune)
+#: 128 + SIGPIPE, a signal that Windows does not have.
+_PIPE_CLOSED = 141
 
 # Plain help: it loads quickly, suits any terminal, and takes nothing that a user typed for markup.
 app = typer.Typer(
@@ -49,7 +52,7 @@ def _status_of(work: Callable[[], int | None]) -> int:
         return 128 + signal.SIGINT
     except BrokenPipeError:
         # The reader has seen enough, as `head` does. A shell expects silence.
-        return 128 + signal.SIGPIPE
+        return _PIPE_CLOSED
     except OSError as error:
         terminal.tell(f"{error.filename or 'edgelit'}: {error.strerror or error}")
         return InputError.exit_status
@@ -74,9 +77,18 @@ def _terminate(number: int, _frame: object) -> NoReturn:
     raise SystemExit(128 + number)
 
 
+def _hang_up(number: int, frame: object) -> NoReturn:
+    # The shell and the terminal each send one, and the second must not cut the unwinding short.
+    signal.signal(number, signal.SIG_IGN)
+    _terminate(number, frame)
+
+
 def main() -> None:
     terminal.accept_any_encoding()
     signal.signal(signal.SIGTERM, _terminate)
+    # Under nohup it stays ignored.
+    if (hang_up := getattr(signal, "SIGHUP", None)) and signal.getsignal(hang_up) == signal.SIG_DFL:
+        signal.signal(hang_up, _hang_up)
     try:
         sys.exit(_status_of(lambda: app(prog_name="edgelit")))
     finally:
