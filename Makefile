@@ -9,8 +9,10 @@ PYTEST := $(BIN)/python -m pytest -n auto --dist worksteal
 help: ## List the targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 12
 
-demo: $(VENV)/.verilator ## Boot a TPS65154 on Verilator, checked against the model
-	$(BIN)/edgelit run tps65154 examples/tps65154_boot.bench --engine verilator --check
+demo: $(VENV)/.verilator ## Boot a TPS65154 on the best engine here; its RTL is checked against the model
+	@engine=$$($(BIN)/edgelit doctor --best-engine) || exit; \
+	[ $$engine = model ] || check=--check; \
+	set -x; $(BIN)/edgelit run tps65154 examples/tps65154_boot.bench --engine $$engine $$check
 
 test: $(VENV)/.dev ## Run the host's tests and the cocotb benches
 	$(PYTEST) -m "not fpga and not soak"

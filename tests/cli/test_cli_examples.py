@@ -32,7 +32,7 @@ def test_every_chip_has_an_example():
     assert {path.name.partition("_")[0] for path in EXAMPLES} == CHIPS.keys()
 
 
-@pytest.mark.needs("g++")
+@pytest.mark.needs("verilator")
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
 def test_an_example_passes_with_the_rtl_checked_against_the_model(edgelit, path):
     needed = re.match(r"# run with: (.*)", path.read_text(encoding="utf-8"))
@@ -48,8 +48,8 @@ def test_an_example_passes_with_the_rtl_checked_against_the_model(edgelit, path)
 @pytest.mark.parametrize(
     "engine",
     [
-        pytest.param(["verilator"], marks=pytest.mark.needs("g++")),
-        pytest.param(["verilator", "--no-skip"], marks=pytest.mark.needs("g++")),
+        pytest.param(["verilator"], marks=pytest.mark.needs("verilator")),
+        pytest.param(["verilator", "--no-skip"], marks=pytest.mark.needs("verilator")),
         pytest.param(["icarus"], marks=pytest.mark.needs("iverilog")),
     ],
     ids=" ".join,

@@ -69,3 +69,16 @@ def test_replay():
 def test_generated_files(command, text):
     assert without_posix(f"{command} -o made").returncode == 0
     assert text in Path("made").read_text(encoding="utf-8")
+
+
+@pytest.mark.needs("vcd2fst")
+def test_an_fst_capture_without_its_reader_gets_advice(edgelit, monkeypatch):
+    with Board("tps60251", vcd="a.vcd") as board:
+        board.power_up()
+    subprocess.run(["vcd2fst", "a.vcd", "a.fst"], check=True, capture_output=True)
+    Path("sitecustomize.py").write_text("import sys; sys.modules['pywellen'] = None")
+    monkeypatch.setenv("PYTHONPATH", str(Path.cwd()))
+    outcome = edgelit("replay", "tps60251", "a.fst")
+    assert outcome.exit_code == 2
+    assert outcome.stderr.startswith("a.fst: reading FST needs pywellen")
+    assert "fst2vcd" in outcome.stderr

@@ -116,7 +116,7 @@ def test_a_missing_simulator_is_named(edgelit, script, monkeypatch):
     assert "iverilog" in outcome.stderr
 
 
-@pytest.mark.needs("g++")
+@pytest.mark.needs("verilator")
 def test_a_difference_stops_the_run_and_is_shown(edgelit, script, monkeypatch):
     class WithoutRst(ModelEngine):
         def __init__(self, setup):

@@ -2,11 +2,13 @@
 
 from bisect import bisect_right
 from collections import defaultdict
+from functools import cache
 from itertools import pairwise
 
 import pytest
 
 from edgelit import Board, Nack, Observer
+from edgelit.toolchain.tools import best_engine
 
 from .waves import I2C
 
@@ -33,11 +35,20 @@ class _Analyser(Observer):
                 log.append((cycle, value))
 
 
+@cache
+def _has_verilator():
+    return best_engine()[0] == "verilator"
+
+
 class Rig(Board):
-    """The RTL on Verilator, checked against the model. `edges` records the LED pins too."""
+    """The RTL on Verilator, checked against the model; or without Verilator, the model alone.
+
+    `edges` records the LED pins too.
+    """
 
     def __init__(self, chip, *, edges=False, check=True, **options):
         self._analyser = _Analyser(edges)
+        check = check and _has_verilator()
         super().__init__(chip, check=check, observers=[self._analyser], **options)
         self.clock = self.timing.clock_hz
 

@@ -105,7 +105,10 @@ class FstReader(Reader):
             finally:
                 child.kill()
         if status == fst_child.NOT_INSTALLED:
-            raise ToolError(f"{self.path}: reading FST needs pywellen: pip install pywellen")
+            raise ToolError(
+                f"{self.path}: reading FST needs pywellen, which is missing. Convert it with "
+                "GTKWave's fst2vcd, or `pip install pywellen`, for which Windows needs Rust"
+            )
         if status:
             raise self.refusal(_DAMAGED)
 
