@@ -1,0 +1,74 @@
+"""What `firmware` and `linux` share: a driver that runs in simulated time."""
+
+import sys
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from edgelit import Board
+from edgelit.base import units
+from edgelit.base.errors import InputError
+from edgelit.bench.board import LONGEST_SLEEP_S
+from edgelit.script import Script, Session
+
+from . import terminal
+from .simulation import Simulation
+
+if TYPE_CHECKING:
+    from edgelit.live.guest import Guest, Limits
+
+RunFor = Annotated[
+    str | None,
+    Option("--for", metavar="TIME", help="End after this much simulated time, such as 2s."),
+]
+Timeout = Annotated[
+    str,
+    Option(
+        "--timeout",
+        metavar="TIME",
+        help="It is a hang if simulated time stands still for this much real time.",
+    ),
+]
+
+
+def limits_of(run_for: str | None, timeout: str) -> "Limits":
+    from edgelit.live.guest import Limits
+
+    def seconds(option: str, text: str) -> float:
+        try:
+            return units.checked(text, units.SECONDS, "it", 1e-9, LONGEST_SLEEP_S)
+        except InputError as error:
+            raise InputError(f"{option}: {error}") from None
+
+    run_for_s = None if run_for is None else seconds("--for", run_for)
+    return Limits(run_for_s, seconds("--timeout", timeout))
+
+
+def perform_with_guest(
+    simulation: Simulation, setup: Script | None, make_guest: Callable[[Board, int], "Guest"]
+) -> int:
+    """`make_guest` is given the board, and the descriptor for the guest's standard output."""
+    message = ""
+
+    def work(session: Session) -> int:
+        nonlocal message
+        board = session.board
+        if setup:
+            setup.run(session)
+        else:
+            board.power_up(enable=False)
+        # The terminal now belongs to the guest; standard output too, unless the JSON needs it.
+        simulation.progress.stop()
+        guest = make_guest(board, 2 if simulation.json_is_on_stdout else 1)
+        ending = guest.run(lambda text: simulation.note(board, text))
+        message = ending.message
+        simulation.measure_result(board, supply_pwm=False)
+        return ending.status
+
+    try:
+        return simulation.perform(work, summary_to=sys.stderr)
+    finally:
+        # After the summary, where it is seen.
+        if message:
+            terminal.tell(message)
