@@ -18,12 +18,13 @@ from .doctor import doctor, prune
 from .exec import exec_
 from .export import export
 from .firmware import firmware
+from .linux import linux
 from .options import Version
 from .regs import regs
 from .replay import replay
 from .run import run
 
-_COMMANDS = (run, replay, exec_, firmware, regs, export, bitstream, doctor, prune)
+_COMMANDS = (run, replay, exec_, firmware, linux, regs, export, bitstream, doctor, prune)
 #: 128 + SIGPIPE, a signal that Windows does not have.
 _PIPE_CLOSED = 141
 

@@ -1,0 +1,1 @@
+"""User-mode Linux with the chip on its board: building it, and booting it."""

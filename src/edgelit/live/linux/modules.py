@@ -1,0 +1,168 @@
+"""Building kernel modules in the cache, so that nothing is written beside their sources."""
+
+import itertools
+import json
+import os
+import re
+import shutil
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from edgelit.base.errors import InputError
+from edgelit.toolchain.cache import cached, digest
+
+from .kernel import Announce, Kernel
+
+_MAKEFILES = ("Kbuild", "Makefile")
+#: What a build in the folder itself, perhaps for another kernel, has left there.
+_LEFTOVERS = shutil.ignore_patterns(
+    *(".*", "*.o", "*.ko", "*.a", "*.mod", "*.mod.c", "Module.symvers", "modules.order")
+)
+_SOURCE_SUFFIXES = (".c", ".h", ".S", ".mk")
+#: In the .cmd files of kbuild, one line for each file that the compiler read.
+_DEPENDENCY = re.compile(r"^  (/\S+) \\$", re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Module:
+    #: As the user wrote it.
+    source: str
+    #: Where it was built.
+    folder: Path
+
+    @property
+    def files(self) -> list[Path]:
+        """One .ko, or those that a folder's Makefile lists."""
+        return sorted(self.folder.glob("*.ko"))
+
+
+def build_module(
+    kernel: Kernel,
+    source: str,
+    *,
+    flags: str,
+    earlier: Sequence[Module] = (),
+    announce: Announce,
+) -> Module:
+    """From a .c file or a folder. It may use the symbols that `earlier` modules export."""
+    path = Path(source).absolute()
+    contents = [(str(file), file.read_bytes()) for file in _sources(path)]
+    symbols = [str(module.folder / "Module.symvers") for module in earlier]
+
+    def build(folder: Path) -> None:
+        announce(f"building {source}")
+        _build(kernel, source, folder, flags, symbols)
+
+    # Only a build tells which other headers it reads. The first entry whose headers are unchanged
+    # is the right one, and if there is none, the next is made.
+    for number in itertools.count():
+        inputs = (kernel.identity, source, contents, flags, symbols, number)
+        entry = cached("linux/module", inputs, build)
+        headers = json.loads((entry / "headers.json").read_text())
+        if all(_digest_of(name) == then for name, then in headers.items()):
+            break
+    if warnings := (entry / "warnings.txt").read_text():
+        announce(f"the compiler warns of {source}:\n{warnings}")
+    return Module(source, entry)
+
+
+def check_module(source: str) -> None:
+    if os.path.isdir(source):
+        if not any(file.suffix == ".c" for file in _sources(Path(source))):
+            raise InputError(f"{source}: there is no .c file in this folder")
+    elif not os.path.isfile(source):
+        raise InputError(f"{source}: there is no such file or folder")
+    elif not source.endswith(".c"):
+        raise InputError(f"{source}: a module is built from source, so give a .c file or a folder")
+
+
+def _sources(path: Path) -> list[Path]:
+    """The file, or those in the folder that its build may read."""
+    if not path.is_dir():
+        return [path]
+    found = []
+    for parent, folders, names in os.walk(path):
+        left_out = _LEFTOVERS(parent, folders + names)
+        folders[:] = (name for name in folders if name not in left_out)
+        found += [Path(parent, name) for name in names if name not in left_out]
+    wanted = (file for file in found if file.suffix in _SOURCE_SUFFIXES or file.name in _MAKEFILES)
+    return sorted(file for file in wanted if file.is_file())
+
+
+def _build(kernel: Kernel, source: str, folder: Path, flags: str, symbols: list[str]) -> None:
+    path, work = Path(source).absolute(), folder / "work"
+    # By a link, since `make` cannot bear a space in the name of the user's folder.
+    home, link = path if path.is_dir() else path.parent, folder / "home"
+    link.symlink_to(home)
+    copies = _copy_sources(path, work)
+    succeeded, said = kernel.make(
+        f"M={work}",
+        f"KCFLAGS={flags.replace('$', '$$')} -I{link}",
+        f"KBUILD_EXTRA_SYMBOLS={' '.join(symbols)}",
+        # ccache can rewrite the paths by which the headers are known below.
+        "CCACHE_DISABLE=1",
+        "modules",
+    )
+    shown = Path(source) if path.is_dir() else Path(source).parent
+    for copy, name in copies.items():
+        said = said.replace(str(copy), str(shown / name))
+    said = re.sub(f"({re.escape(str(work))}|{re.escape(str(link))})/", lambda _: f"{shown}/", said)
+    said = "\n".join(line for line in said.splitlines() if not _is_makes_epilogue(line))
+    if not succeeded:
+        raise InputError(f"{said}\n{source}: the module does not build")
+
+    order = (work / "modules.order").read_text().split()
+    if not order:
+        raise InputError(f"{source}: its Makefile names no module; it needs `obj-m := NAME.o`")
+    for number, listed in enumerate(order):
+        built = (work / listed).with_suffix(".ko")
+        built.rename(folder / f"{number:03}-{built.name}")
+    (work / "Module.symvers").rename(folder / "Module.symvers")
+    read = {
+        name.replace(str(link), str(home), 1)
+        for record in work.rglob(".*.o.cmd")
+        for name in _DEPENDENCY.findall(record.read_text(errors="replace"))
+        if not name.startswith((f"{kernel.source}/", f"{work}/"))
+    }
+    (folder / "headers.json").write_text(json.dumps({name: _digest_of(name) for name in read}))
+    (folder / "warnings.txt").write_text(said)
+    link.unlink()
+    shutil.rmtree(work)
+
+
+def _copy_sources(path: Path, work: Path) -> dict[Path, Path]:
+    """Fill `work`, with a Kbuild if there is none. Returns each copy's name beside the original."""
+    home = path if path.is_dir() else path.parent
+    names = [file.relative_to(home) for file in _sources(path)]
+    has_makefile = any(Path(name) in names for name in _MAKEFILES)
+    copies = {work / (name if has_makefile else _plain(str(name))): name for name in names}
+    for copy, name in copies.items():
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(home / name, copy)
+    if not has_makefile:
+        objects = [f"{copy.stem}.o" for copy in work.glob("*.c")]
+        if len(objects) == 1:
+            rules = f"obj-m := {objects[0]}\n"
+        else:
+            module = _plain(path.resolve().name).replace(".", "_")
+            module += "_module" if f"{module}.o" in objects else ""
+            rules = f"obj-m := {module}.o\n{module}-y := {' '.join(sorted(objects))}\n"
+        (work / "Kbuild").write_text(rules)
+    return copies
+
+
+def _plain(name: str) -> str:
+    """With no letter that `make` would act on."""
+    return re.sub(r"[^\w./-]", "_", name, flags=re.ASCII)
+
+
+def _is_makes_epilogue(line: str) -> bool:
+    return bool(re.match(r"make(\[\d+\])?: \*\*\* (\[.*\] Error|Waiting)", line))
+
+
+def _digest_of(file: str) -> str | None:
+    try:
+        return digest([Path(file).read_bytes()])
+    except OSError:
+        return None
