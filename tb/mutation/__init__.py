@@ -1,1 +1,1 @@
-"""`make mutate`: seeded faults in each chip's netlist, run against its bench and its proof."""
+"""`make mutate`: faults seeded in each chip's netlist and source, and run against its bench."""

@@ -23,8 +23,6 @@ class Circuit:
     next_state: Sequence[int]
     gates: Sequence[tuple[int, int]]
     outputs: Mapping[Bit, int]
-    #: Each is 1 while an assertion fails.
-    failures: Sequence[int] = ()
     wires: Mapping[Bit, int] = field(default_factory=dict)
     #: The name of the register that each flip-flop is a bit of.
     registers: Sequence[str] = ()
@@ -33,13 +31,10 @@ class Circuit:
     def read(cls, graph: Path) -> Self:
         """What Yosys wrote with `write_aiger -ascii -zinit -vmap`; the map ends in .map."""
         lines = iter(graph.read_text(encoding="utf-8").splitlines())
-        counts = [*map(int, next(lines).split()[1:]), 0, 0]
-        _, inputs, flip_flops, outputs, gates, failures, assumptions = counts[:7]
-        if assumptions:
-            raise ValueError(f"{graph} has assumptions, which are not supported")
+        _, inputs, flip_flops, outputs, gates = map(int, next(lines).split()[1:6])
         rows = [
             [[*map(int, next(lines).split())] for _ in range(count)]
-            for count in (inputs, flip_flops, outputs, failures, gates)
+            for count in (inputs, flip_flops, outputs, gates)
         ]
         names: dict[str, list[tuple[int, Bit]]] = {}
         for line in graph.with_suffix(".map").read_text(encoding="utf-8").splitlines():
@@ -50,16 +45,11 @@ class Circuit:
         return cls(
             inputs=[input_names[index] for index in range(inputs)],
             next_state=[row[1] for row in rows[1]],
-            gates=[(left, right) for _, left, right in rows[4]],
+            gates=[(left, right) for _, left, right in rows[3]],
             outputs={bit: rows[2][index][0] for index, bit in names.get("output", [])},
-            failures=[row[0] for row in rows[3]],
             wires={bit: literal for literal, bit in names.get("wire", [])},
             registers=[registers.get(index, (str(index),))[0] for index in range(flip_flops)],
         )
-
-    def register_of(self, flip_flop: int) -> set[int]:
-        name = self.registers[flip_flop]
-        return {index for index, other in enumerate(self.registers) if other == name}
 
     def feeding(self, flip_flops: Iterable[int]) -> set[int]:
         """The flip-flops that these read, through gates alone."""

@@ -6,6 +6,7 @@ induction the sharing is then right. If a shared one does differ, the mutant get
 """
 
 import enum
+from collections import defaultdict
 from collections.abc import Collection
 
 from .circuit import Builder, Circuit
@@ -17,7 +18,7 @@ _ENGINES = ("pdr -t", "dprove")
 #: Decision diagrams, which get through a long counter but not a whole chip.
 _SMALL_ENGINE = "reach -o -F 100000"
 _SECONDS = 3
-_ROUNDS = 6
+_ROUNDS = 20
 
 
 class Verdict(enum.Enum):
@@ -38,8 +39,21 @@ def compare(circuit: Circuit, number: int, disturbed: Collection[int]) -> Verdic
         if own == every:
             return Verdict.DIFFERENT
         # An output may have differed only because the sharing was wrong.
-        own |= every if culprit is None else circuit.register_of(culprit)
+        own |= every if culprit is None else register_of(circuit, culprit)
     return Verdict.EQUIVALENT if _holds_locally(circuit, number, own) else Verdict.UNDECIDED
+
+
+def register_of(circuit: Circuit, flip_flop: int) -> set[int]:
+    """The flip-flops that share a name with this one. A fault may stand between the two."""
+    builder = Builder()
+    state = [builder.input() for _ in circuit.next_state]
+    chip = builder.copy(circuit, free_inputs(builder, circuit) | selecting(0), state)
+    indices = {literal: index for index, literal in enumerate(state)}
+    named = defaultdict(set)
+    for (name, _), literal in circuit.wires.items():
+        if not name.startswith("$") and chip(literal) & ~1 in indices:
+            named[name].add(indices[chip(literal) & ~1])
+    return {flip_flop}.union(*(each for each in named.values() if flip_flop in each))
 
 
 def _holds_locally(circuit: Circuit, number: int, own: set[int]) -> bool:
@@ -78,7 +92,9 @@ def miter(
     inputs = free_inputs(builder, circuit)
     every = range(len(circuit.next_state))
     state = [builder.flip_flop() if index in kept else builder.input() for index in every]
-    its_state = [builder.flip_flop() if index in own else state[index] for index in every]
+    # Kept as differences from the chip's, so that "equal" is one bit at 0 and is soon learnt.
+    difference = {index: builder.flip_flop() for index in sorted(own)}
+    its_state = [builder.differ(state[index], difference.get(index, 0)) for index in every]
     chip = builder.copy(circuit, inputs | selecting(0), state)
     mutant = builder.copy(circuit, inputs | selecting(number), its_state)
 
@@ -90,7 +106,7 @@ def miter(
         if index in kept:
             builder.next_state[state[index]] = chip(literal)
         if index in own:
-            builder.next_state[its_state[index]] = mutant(literal)
+            builder.next_state[difference[index]] = differs(literal)
         else:
             alarms[index] = differs(literal)
     alarms = {watched: alarm for watched, alarm in alarms.items() if alarm}

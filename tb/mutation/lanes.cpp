@@ -35,8 +35,8 @@ public:
     explicit Replay(std::istream& file) {
         int gates, outputs;
         file >> inputs_ >> flip_flops_ >> gates >> outputs;
-        const int first_gate = 1 + inputs_ + flip_flops_;
-        first_next_ = first_gate + gates;
+        first_gate_ = 1 + inputs_ + flip_flops_;
+        first_next_ = first_gate_ + gates;
         first_output_ = first_next_ + flip_flops_;
         const int nodes = first_output_ + outputs;
         values_.resize(nodes);
@@ -45,7 +45,7 @@ public:
         stale_.resize(nodes / 64 + 1);
         expected_.resize(outputs);
         diverged_.resize(flip_flops_);
-        for (int node = first_gate; node < nodes; ++node) {
+        for (int node = first_gate_; node < nodes; ++node) {
             auto& [left, right] = operands_[node];
             file >> left >> right;
             readers_[left >> 1].push_back(node);
@@ -144,9 +144,41 @@ private:
             set(node, (values_[node] & ~lanes) | (all(has(values_[node], 0)) & lanes));
             to_clock_.push_back(first_next_ + flip_flop);
         }
+        settle();
+        bypass_retired_faults();
+        forget_unread_gates();
     }
 
-    int inputs_, flip_flops_, first_next_, first_output_;
+    // What only the select input decides is constant once all lanes agree on it.
+    void bypass_retired_faults() {
+        std::vector<int> equal(values_.size());
+        std::vector<char> selected(values_.size());
+        for (size_t node = 0; node < equal.size(); ++node) equal[node] = 2 * node;
+        for (int node : select_) selected[node] = true;
+        selected[0] = true;
+        for (int node = first_gate_; node < int(equal.size()); ++node) {
+            auto& [left, right] = operands_[node];
+            left = equal[left >> 1] ^ (left & 1);
+            right = equal[right >> 1] ^ (right & 1);
+            selected[node] = selected[left >> 1] && selected[right >> 1];
+            const bool level = has(values_[node], 0);
+            if (selected[node] && !any(values_[node] ^ all(level))) equal[node] = level;
+            else if (left == 0 || right == 0) equal[node] = 0;
+            else if (left == 1 || right == 1) equal[node] = left == 1 ? right : left;
+        }
+    }
+
+    void forget_unread_gates() {
+        for (auto& readers : readers_) readers.clear();
+        for (int node = values_.size() - 1; node >= first_gate_; --node) {
+            if (node < first_next_ && readers_[node].empty()) continue;
+            const auto [left, right] = operands_[node];
+            readers_[left >> 1].push_back(node);
+            if (right != left) readers_[right >> 1].push_back(node);
+        }
+    }
+
+    int inputs_, flip_flops_, first_gate_, first_next_, first_output_;
     int select_[SELECT_BITS];
     long long cycle_ = 0;
     Lanes alive_ = all(true);

@@ -80,7 +80,7 @@ def _task(circuit: Circuit, recording: Recording) -> Iterator[str]:
 
 def _program() -> Tool:
     compiler = find_tool("g++")
-    flags = ("-std=c++17", "-O2", "-Wno-psabi")
+    flags = ("-std=c++17", "-O2", "-march=native", "-Wno-psabi")
     folder = cached(
         "mutation/program",
         (_SOURCE.read_bytes(), flags, compiler.version()),

@@ -1,76 +1,81 @@
-"""What became of each mutant, and the table of that."""
+"""What became of each mutant, and the tables of that."""
 
 import enum
-import tomllib
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 from .mutants import Mutant
 
-#: The share of the mutants that are not equivalent which must be caught.
-TARGET = 0.98
-ARGUMENTS = Path(__file__).with_name("argued.toml")
+#: The share of each kind that must be caught, over all chips, of those not proved equivalent.
+TARGETS = {"netlist": 0.995, "source": 0.97}
 
 
 class Fate(enum.Enum):
-    BENCH = "caught by a bench"
-    PROOF = "caught by a proof"
+    CAUGHT = "caught"
     EQUIVALENT = "proved equivalent"
-    ARGUED = "argued equivalent"
+    #: Some inputs tell it from the chip, but the bench has none of them.
     SURVIVED = "surviving"
+    #: The solver found neither such inputs nor a proof.
+    UNDECIDED = "undecided"
 
 
 @dataclass(frozen=True)
 class Outcome:
+    chip: str
+    kind: str
     mutant: Mutant
     fate: Fate
-    #: The test that caught it, the argument, or what the solver found.
-    detail: str = ""
+    #: The test that caught it.
+    test: str = ""
 
 
-def arguments(chip: str, netlist_digest: str, path: Path = ARGUMENTS) -> dict[str, str]:
-    """The reason for each fault argued to be equivalent. They lapse when the netlist changes."""
-    listed = tomllib.loads(path.read_text(encoding="utf-8")).get(chip, {})
-    return listed.get("faults", {}) if listed.get("netlist") == netlist_digest else {}
-
-
-def score(outcomes: Sequence[Outcome], *, trusting_arguments: bool) -> float:
+def score(outcomes: Sequence[Outcome]) -> float:
     counts = Counter(outcome.fate for outcome in outcomes)
-    caught = counts[Fate.BENCH] + counts[Fate.PROOF]
-    missed = counts[Fate.SURVIVED] + (0 if trusting_arguments else counts[Fate.ARGUED])
-    return caught / (caught + missed) if caught else 0.0
+    caught = counts[Fate.CAUGHT]
+    return caught / (len(outcomes) - counts[Fate.EQUIVALENT]) if caught else 0.0
 
 
-def meets_target(results: Mapping[str, Sequence[Outcome]]) -> bool:
-    return all(score(each, trusting_arguments=True) >= TARGET for each in results.values())
+def kinds_below_target(outcomes: Sequence[Outcome]) -> list[str]:
+    return [kind for kind, some in _by(outcomes, "kind").items() if score(some) < TARGETS[kind]]
 
 
-def report(results: Mapping[str, Sequence[Outcome]]) -> str:
-    """Markdown: the table, and then every mutant that was neither caught nor proved equivalent."""
-    rows = {chip.upper(): outcomes for chip, outcomes in results.items()}
-    everything = [outcome for outcomes in results.values() for outcome in outcomes]
-    titles = ["Chip", "Mutants", *(fate.value.capitalize() for fate in Fate)]
-    table = [[*titles, "Score", "Without the arguments"], ["---", *["---:"] * (len(titles) + 1)]]
-    for name, outcomes in {**rows, "All": everything}.items():
-        counts = Counter(outcome.fate for outcome in outcomes)
-        scores = [_percent(score(outcomes, trusting_arguments=trust)) for trust in (True, False)]
-        table.append([name, str(len(outcomes)), *(str(counts[fate]) for fate in Fate), *scores])
-    lines = [f"| {' | '.join(cells)} |" for cells in table]
-    for fate in (Fate.ARGUED, Fate.SURVIVED):
-        listed = [
-            f"- {name} {each.mutant.number}, `{each.mutant.fault}`"
-            f"{f' ({each.mutant.source})' * bool(each.mutant.source)}: {each.detail}"
-            for name, outcomes in rows.items()
-            for each in outcomes
-            if each.fate is fate
-        ]
-        if listed:
-            lines += ["", f"{fate.value.capitalize()}:", "", *listed]
-    return "\n".join(lines)
+def report(outcomes: Sequence[Outcome]) -> str:
+    """Markdown: for each kind a table, and every mutant that counts as missed."""
+    return "\n\n".join(
+        "\n".join(part)
+        for kind, some in _by(outcomes, "kind").items()
+        for part in (_table(kind, some), list(_misses(some)))
+        if part
+    )
 
 
-def _percent(share: float) -> str:
+def _by(outcomes: Sequence[Outcome], field: str) -> dict[str, list[Outcome]]:
+    groups: dict[str, list[Outcome]] = {}
+    for outcome in outcomes:
+        groups.setdefault(getattr(outcome, field), []).append(outcome)
+    return groups
+
+
+def _table(kind: str, outcomes: Sequence[Outcome]) -> list[str]:
+    titles = ["Mutants", *(fate.value.capitalize() for fate in Fate), "Score"]
+    table = [[kind.capitalize(), *titles], ["---", *["---:"] * len(titles)]]
+    chips = {chip.upper(): some for chip, some in _by(outcomes, "chip").items()}
+    for name, some in {**chips, "All": outcomes}.items():
+        counts = Counter(outcome.fate for outcome in some)
+        table.append([name, str(len(some)), *(str(counts[fate]) for fate in Fate), _percent(some)])
+    return [f"| {' | '.join(cells)} |" for cells in table]
+
+
+def _misses(outcomes: Sequence[Outcome]) -> Iterator[str]:
+    for each in outcomes:
+        if each.fate in (Fate.SURVIVED, Fate.UNDECIDED):
+            mutant = each.mutant
+            place = f" ({mutant.source})" if mutant.source else ""
+            name = f"{each.chip.upper()} {mutant.number}"
+            yield f"- {name}, `{mutant.fault}`{place}: {each.fate.value}"
+
+
+def _percent(outcomes: Sequence[Outcome]) -> str:
     """Rounded down, so that a miss never shows as the target."""
-    return f"{int(share * 1000 + 1e-9) / 10:.1f} %"
+    return f"{int(score(outcomes) * 1000 + 1e-9) / 10:.1f} %"

@@ -6,13 +6,12 @@ from edgelit.base.errors import ToolError
 from edgelit_rtl.spec import Timing
 from mutation import campaign
 from mutation.circuit import Builder, Circuit
-from mutation.claims import Assertions
-from mutation.equivalence import Verdict, miter
-from mutation.lanes import replay
-from mutation.mutants import COUNT, Mutant, Netlist, choose, describe, selecting
+from mutation.equivalence import Verdict, compare, miter, register_of
+from mutation.lanes import Replayed, replay
+from mutation.mutants import Mutant, Netlist, selecting
+from mutation.netlist_mutants import COUNT, choose, describe
 from mutation.recording import Recording
-from mutation.score import Fate, Outcome, arguments, meets_target, report
-from mutation.solver import Answer
+from mutation.score import Fate, Outcome, kinds_below_target, report
 
 # Output q is input d a cycle later. Literals: d is 2, the select input's bits are 4 to 18, and the
 # flip-flops are 20 and 22. An odd mutant has q stuck at 0. One with bit 1 sets the second
@@ -67,59 +66,52 @@ def test_a_graph_is_written_as_binary_aiger_without_what_no_output_needs():
     assert builder.aiger([state ^ 1]) == b"aig 3 1 1 1 1\n6\n5\n\x01\x03"
 
 
+@pytest.mark.fpga
+@pytest.mark.parametrize(("number", "verdict"), [(1, Verdict.DIFFERENT), (2, Verdict.EQUIVALENT)])
+def test_the_solver_tells_a_fault_that_shows_from_one_that_does_not(number, verdict):
+    assert compare(CIRCUIT, number, disturbed=()) is verdict
+
+
+def test_a_register_is_found_through_the_fault_on_its_output():
+    named = Circuit(**{**vars(CIRCUIT), "wires": {("both", 0): 24, ("both", 1): 22}})
+    assert (register_of(named, 0), register_of(CIRCUIT, 0)) == ({0, 1}, {0})
+
+
 @pytest.fixture
 def solver(monkeypatch, tmp_path):
-    """Takes the place of Yosys and ABC, and notes which mutants it is asked to compare."""
+    """Takes the place of the replay and ABC, and notes which mutants it is asked to compare."""
     monkeypatch.setenv("EDGELIT_CACHE", str(tmp_path))
     monkeypatch.setattr(campaign.toolchain, "version", lambda tool: "1")
+    monkeypatch.setattr(campaign, "replay", lambda *_: Replayed({4: "first"}, {}))
     asked = []
-    verdicts = [Verdict.EQUIVALENT, Verdict.UNDECIDED, Verdict.DIFFERENT, Verdict.DIFFERENT]
 
     def compare(circuit, number, diverged):
         asked.append(number)
         if len(asked) == 3:
             raise KeyboardInterrupt
-        return verdicts[number - 1]
+        return [Verdict.EQUIVALENT, Verdict.UNDECIDED, Verdict.DIFFERENT][number - 1]
 
     monkeypatch.setattr(campaign, "compare", compare)
-    monkeypatch.setattr(
-        campaign, "can_fail", lambda _, number, __: Answer.RAISED if number == 3 else Answer.NEVER
-    )
     return asked
 
 
-def judge(netlist=NETLIST, mutants=MUTANTS):
-    argued = {"fault 2": "a reason", "fault 4": "a wrong reason"}
-    chosen = campaign.Judge("chip", netlist, Assertions(CIRCUIT, 1), argued)
-    return [chosen.survivor(mutant, set()).fate for mutant in mutants]
+def fates(netlist=NETLIST):
+    return [each.fate for each in campaign.judge("chip", "source", netlist, [recording(4)], print)]
 
 
-def test_an_interrupted_run_resumes_and_no_argument_outweighs_a_difference(solver):
+def test_an_interrupted_run_resumes(solver):
     with pytest.raises(KeyboardInterrupt):
-        judge()
+        fates()
     for _ in range(2):
-        assert judge() == [Fate.EQUIVALENT, Fate.ARGUED, Fate.PROOF, Fate.SURVIVED]
-        assert solver == [1, 2, 3, 3, 4]
+        assert fates() == [Fate.EQUIVALENT, Fate.UNDECIDED, Fate.SURVIVED, Fate.CAUGHT]
+        assert solver == [1, 2, 3, 3]
 
 
 def test_results_for_one_netlist_are_not_used_for_another(solver):
     changed = Circuit(**{**vars(CIRCUIT), "gates": [(21, 5)]})
     for circuit in (CIRCUIT, changed):
-        judge(Netlist(circuit, MUTANTS), MUTANTS[:1])
+        fates(Netlist(circuit, MUTANTS[:1]))
     assert solver == [1, 1]
-
-
-def test_a_proof_that_fails_without_a_mutant_catches_nothing(solver, monkeypatch):
-    monkeypatch.setattr(campaign, "can_fail", lambda *_: Answer.RAISED)
-    with pytest.raises(ToolError, match="does not pass its proof"):
-        judge(mutants=MUTANTS[2:])
-
-
-def test_arguments_lapse_when_the_netlist_changes(tmp_path):
-    path = tmp_path / "argued.toml"
-    path.write_text('[chip]\nnetlist = "abc"\n[chip.faults]\n"fault 2" = "a reason"\n')
-    assert arguments("chip", "abc", path) == {"fault 2": "a reason"}
-    assert arguments("chip", "abd", path) == arguments("other", "abc", path) == {}
 
 
 def test_only_faults_in_clocks_and_repeats_are_left_out_of_the_sample():
@@ -132,17 +124,25 @@ def test_only_faults_in_clocks_and_repeats_are_left_out_of_the_sample():
     )
 
 
-def test_the_score_leaves_out_equivalents_and_the_misses_are_listed():
-    def outcomes(*counts):
-        fates = [fate for fate, count in zip(Fate, counts, strict=True) for _ in range(count)]
-        return [Outcome(MUTANTS[0], fate, "why") for fate in fates]
+def outcomes(chip, kind, *counts):
+    fates = [fate for fate, count in zip(Fate, counts, strict=True) for _ in range(count)]
+    return [Outcome(chip, kind, MUTANTS[0], fate) for fate in fates]
 
-    results = {"a": outcomes(48, 1, 9, 1, 1), "b": outcomes(48, 0, 0, 0, 1)}
-    lines = report(results).splitlines()
-    assert lines[2:5] == [
-        "| A | 60 | 48 | 1 | 9 | 1 | 1 | 98.0 % | 96.0 % |",
-        "| B | 49 | 48 | 0 | 0 | 0 | 1 | 97.9 % | 97.9 % |",
-        "| All | 109 | 96 | 1 | 9 | 1 | 2 | 97.9 % | 97.0 % |",
+
+def test_the_score_leaves_out_equivalents_and_counts_and_lists_the_undecided_as_missed():
+    lines = report(outcomes("a", "source", 49, 9, 0, 1) + outcomes("b", "source", 48, 0, 1, 0))
+    assert lines.splitlines()[2:] == [
+        "| A | 59 | 49 | 9 | 0 | 1 | 98.0 % |",
+        "| B | 49 | 48 | 0 | 1 | 0 | 97.9 % |",
+        "| All | 108 | 97 | 9 | 1 | 1 | 97.9 % |",
+        "",
+        "- A 1, `fault 1` (chip.py:7): undecided",
+        "- B 1, `fault 1` (chip.py:7): surviving",
     ]
-    assert lines[-4:] == ["Surviving:", "", *(f"- {c} 1, `fault 1` (chip.py:7): why" for c in "AB")]
-    assert meets_target({"a": results["a"]}) and not meets_target(results)
+
+
+@pytest.mark.parametrize(("kind", "caught", "missed"), [("netlist", 199, 1), ("source", 97, 3)])
+def test_each_kind_has_its_own_target_over_all_chips(kind, caught, missed):
+    weak = outcomes("a", kind, 0, 5, 0, missed)
+    assert kinds_below_target(weak + outcomes("b", kind, caught, 0, 0, 0)) == []
+    assert kinds_below_target(weak + outcomes("b", kind, caught - 1, 0, 0, 0)) == [kind]
