@@ -26,6 +26,8 @@ DM5_MAIN, DM5_AUX = 1, 2
 FORCE_1X, FORCE_1X5 = 1, 2
 
 SOFT_START = 500 * US
+#: After a lamp is dropped, the pump is at 1× for this many ticks, and then chooses its gain anew.
+RECHECK_TICKS = 2
 SWITCHING_HZ = (750_000,)
 
 #: Currents at the default R_IS. They scale with IS_VOLTS / R_IS + IS_OFFSET_AMPS.

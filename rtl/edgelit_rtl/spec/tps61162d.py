@@ -10,6 +10,8 @@ EN_SHUTDOWN = 2500 * US
 #: However much a bench shortens EN_SHUTDOWN, the chip's own acknowledge must not reach it.
 EN_SHUTDOWN_FLOOR = 600 * US
 PWM_SHUTDOWN = 20 * MS
+#: A level of PWM that has lasted this long, and twice the last period, counts as 0 % or 100 %.
+PWM_STEADY = 1 * MS
 HALF_LIMIT_TIME = 5 * MS
 OVERVOLTAGE_TICKS = 7
 PWM_HZ = (40_000, 100_000)

@@ -117,6 +117,9 @@ VCOM_CONTROL = Register(
     readable=False,
 )
 
+#: The registers on which a comparator depends.
+_COMPARED = {"VCC", "AVDD", "VGL", "OVP", "VDET"}
+
 _TARGETS = (
     Target(CONFIG_ADDRESS, (*SETTINGS, CONTROL)),
     Target(VCOM_ADDRESS, (VCOM, VCOM_CONTROL)),
@@ -173,7 +176,7 @@ SPEC = ChipSpec(
         Port("saved", "For one cycle: that save is complete", kind=Kind.FEEDBACK),
         Port("ivr_saving", "A write to IVR is under way"),
         Port("ivr_saved", "For one cycle: that write is complete", kind=Kind.FEEDBACK),
-        *register_ports((*SETTINGS, CONTROL, VCOM, VCOM_CONTROL), feedback={"AVDD", "OVP", "VDET"}),
+        *register_ports((*SETTINGS, CONTROL, VCOM, VCOM_CONTROL), feedback=_COMPARED),
         Port("avdd_clk", "Clock of the AVDD boost, at FSW1", kind=Kind.CLOCK),
         Port("boost_clk", "Clock of the backlight boost, at FSW3", kind=Kind.CLOCK),
     ),
