@@ -43,6 +43,9 @@ BUGS = {
     "a stopped input keeps its duty": Bug(
         "Duty", "cores/duty_decoder.py", "times_out | ~self.enable", "~self.enable"
     ),
+    "a level counts after one period": Bug(
+        "DutySteady", "cores/duty_decoder.py", "self._age[1:] >=", "self._age >="
+    ),
     "the phase offset is wrong": Bug(
         "Phases", "cores/phase_shift.py", "~sum(self.live)", "~sum(self.live[1:])"
     ),
@@ -80,8 +83,12 @@ BUGS = {
     "a fault does not stop the rails": Bug(
         "Tps65154", "chips/tps65154.py", " & ~self.fault.any()", ""
     ),
+    "AVDD does not wait for RST": Bug("Tps65154", "chips/tps65154.py", " | ~self._risen", ""),
     "write protect is inverted": Bug("Tps65154", "chips/tps65154.py", "& pins.wp", "& ~pins.wp"),
     "overheating is ignored": Bug("Tps61177a", "chips/tps61177a.py", " & ~pins.hot", ""),
     "a fault does not stop the sinks": Bug("Tps61162d", "chips/tps61162d.py", " & ~self.fault", ""),
+    "a dropped lamp leaves the pump at 1.5×": Bug(
+        "Tps60251", "chips/tps60251.py", "(dropping | rechecking) &", "rechecking &"
+    ),
     "UVLO1 is ignored": Bug("Tps60251", "chips/tps60251.py", " & pins.vin_up", ""),
 }

@@ -2,7 +2,7 @@
 
 from itertools import product
 
-from harness import FAST, Suite, Timing
+from harness import FAST, MS, Suite, Timing
 
 suite = Suite(__name__)
 PLAIN = suite.core("DutyDecoder", timing=FAST)
@@ -10,9 +10,10 @@ HIGH_AT_FIRST = suite.core("DutyDecoder", "init", timing=FAST, init=1)
 COARSE = suite.core(
     "DutyDecoder", "coarse", timing=Timing(12_000_000, 25), coarser_above_hz=(5000, 10000)
 )
+PROMPT = suite.core("DutyDecoder", "prompt", timing=FAST, steady_after=1 * MS)
 
-#: The 20 ms time-out, in cycles at 12 MHz and a speedup of 125.
-LIMIT = 1920
+#: The 20 ms time-out, and 1 ms, in cycles at 12 MHz and a speedup of 125.
+LIMIT, STEADY = 1920, 96
 
 
 async def decode(b, high, low):
@@ -23,7 +24,7 @@ async def decode(b, high, low):
     return b["duty"]
 
 
-@suite.test(PLAIN, HIGH_AT_FIRST)
+@suite.test(PLAIN, HIGH_AT_FIRST, PROMPT)
 async def duty_is_the_nearest_1024th(b):
     for high, low, duty in (
         (300, 300, 512),
@@ -71,6 +72,42 @@ async def signal_that_stops_counts_as_its_level_after_20_ms(b):
         assert (b["duty"], b["idle"], b["toggling"]) == (1024 * level, 1, 0)
 
 
+@suite.test(PROMPT)
+async def level_counts_after_1_ms_and_twice_the_last_period(b):
+    for period, level in product((20, 48, 49, 300, 511, 900), (0, 1)):
+        await b.step(enable=0)
+        await b.step(20, enable=1, pwm=0)
+        await b.wave(period // 2, period - period // 2)
+        if not level:
+            await b.step(20, pwm=1)
+        await b.step(max(STEADY, 2 * period), pwm=level)
+        assert abs(b["duty"] - 512) < 12, (period, level)
+        await b.step()
+        assert (b["duty"], b["idle"]) == (1024 * level, 0), (period, level)
+
+
+@suite.test(PROMPT)
+async def slow_wave_is_followed_in_its_first_period_and_decoded_from_its_second(b):
+    await b.step(20, enable=1)
+    # The second time, the decoder has been idle, and must have forgotten the period.
+    for _ in range(2):
+        start = await b.wave(300, 900, 3)
+        expected = [(start + STEADY + 1, 1024), (start + 300 + STEADY + 1, 0), (start + 1213, 256)]
+        assert b.changes("duty", start) == expected
+        await b.step(LIMIT)
+
+
+@suite.test(PLAIN)
+async def pulse_under_way_behind_a_synchroniser_is_not_measured(b):
+    # Two flip-flops that start at 0 show a high input as a rise in the third cycle.
+    for delay, first_duty in ((0, 256), (1, 256), (2, 256), (3, 102)):
+        await b.step(enable=0, pwm=0)
+        start = await b.step(delay, enable=1)
+        await b.wave(10, 90)
+        await b.wave(30, 90, 2)
+        assert b.changes("duty", start + 1)[0][1] == first_duty, delay
+
+
 @suite.test(PLAIN)
 async def period_at_the_counters_limit_is_measured_and_one_more_is_not(b):
     for high, low in product((LIMIT - 1, LIMIT, LIMIT + 1), repeat=2):
@@ -107,9 +144,9 @@ async def resolution_halves_just_above_5_khz_and_10_khz(b):
     assert await decode(b, 363, 836) == 312
 
 
-@suite.test(PLAIN, HIGH_AT_FIRST, COARSE)
+@suite.test(PLAIN, HIGH_AT_FIRST, COARSE, PROMPT)
 async def random_decoder_inputs_match_the_model(b):
-    gaps = (1, 1, 2, 5, 6, 7, 11, 12, 13, 14, 40, 333)
+    gaps = (1, 1, 2, 5, 6, 7, 11, 12, 13, 14, 40, STEADY, STEADY + 1, 333)
     for _ in range(b.count(40, icarus=8)):
         await b.shake(30, gaps=gaps, favour=("pwm",), enable=b.MOSTLY)
         await b.step(b.rng.choice((600, 1200, LIMIT - 14, LIMIT - 2, LIMIT - 1, LIMIT)))

@@ -159,6 +159,36 @@ async def open_lamp_is_shut_off_only_with_enold_and_stops_forcing_1_5x(b):
 
 
 @suite.test(CHIP)
+async def dropped_lamp_makes_the_pump_choose_its_gain_again(b):
+    # 3.6 V is inside the hysteresis, and 3.3 V too low for 1×. Mode 2 forces 1.5×.
+    for volts, mode, gains in ((3.6, 0, [0]), (3.3, 0, [0, 1]), (3.3, 3, [0, 1]), (3.6, 2, [])):
+        await light_up(b, enable=0x21)
+        await b.i2c.write(0x77, [0x03, mode])
+        b.supply(volts)
+        b.string("dm3", "open")
+        start = await b.step(10) + 10
+        await b.i2c.write(0x77, [0x00, 0x61])
+        await b.sleep(10 * US)
+        changes = b.changes("pump_boost", start)
+        assert [gain for _, gain in changes] == gains, (volts, mode)
+        if len(changes) == 2:
+            assert 4 * US < b.ns(changes[1][0] - changes[0][0]) < 8.3 * US
+        await b.come_to_rest()
+
+
+@suite.test(CHIP)
+async def lamps_that_open_under_detection_never_take_the_pump_to_1_5x(b):
+    b.string("dm3", "open")
+    await light_up(b, enable=0x61)
+    b.supply(3.6)
+    for lamp in ("dm4", "dm2"):
+        b.string(lamp, "open")
+        await b.sleep(5 * US)
+    await b.sleep(10 * US)
+    assert (b.high(LEDS), b.changes("pump_boost")) == ("dm1", [])
+
+
+@suite.test(CHIP)
 async def uvlo1_keeps_the_registers_and_uvlo2_or_ena_clears_them(b):
     await light_up(b)
     for volts, pumping, main in (

@@ -172,6 +172,19 @@ async def level_is_the_nearest_1024th_of_periods_of_any_length(b):
 
 
 @suite.test(CHIP)
+async def pwm_that_stops_is_0_or_100_percent_after_1_ms_and_two_periods(b):
+    await start_up(b)
+    # 1 ms, shortened, is 96 cycles. The pin takes two more to get in, and `level` two to follow.
+    for period, pwm in b.sample(product((40, 50, 130, 350, 700, 900), (0, 1)), icarus=2):
+        await b.wave(period // 2, period // 2, 3)
+        if not pwm:
+            await b.step(20, pwm=1)
+        start = await b.step(max(96, 2 * period) + 5, pwm=pwm)
+        assert b.changes("level", start + 20) == [(b.cycle - 1, 1024 * pwm)], (period, pwm)
+        assert b.high(LIGHT) == (LIGHT if pwm else "boost_en")
+
+
+@suite.test(CHIP)
 async def first_whole_period_after_waking_is_the_first_measured(b):
     await start_up(b)
     await b.wave(60, 60, 2)

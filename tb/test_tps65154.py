@@ -331,6 +331,25 @@ async def below_vdet_xao_falls_and_rst_too_under_rmode(b):
 
 
 @suite.test(CHIP)
+async def dly2_starts_at_the_first_rise_of_rst_and_the_rails_then_stay(b):
+    await b.power_up()
+    await b.play("S E8 00 03 S E8 11 09 P")
+    await save(b)
+    # Twice, because a power-on reset must forget that RST has risen.
+    for _ in range(b.count(2, icarus=1)):
+        await b.power_down()
+        await b.power_up(2.79)
+        await b.sleep(b.short(40 * MS))
+        assert b.high(f"rst_n {CONVERTERS}") == "vcc_en"
+        b.supply(2.8)
+        rose = await b.until("rst_n", within=1 * US)
+        b.supply(2.79)
+        assert b.took(rose, await b.until("avdd_en", within=b.short(12 * MS)), b.short(10 * MS))
+        await b.until("shaping_en", within=b.short(27 * MS))
+        assert b["rst_n"] == 0
+
+
+@suite.test(CHIP)
 async def rmode_and_kmode_do_not_affect_each_other(b):
     for rmode, kmode in b.sample(product((0, 1), repeat=2), icarus=1):
         await start_up(b)
@@ -380,6 +399,21 @@ async def rail_below_70_percent_for_50_ms_latches_until_power_on_reset(b):
         assert await b.i2c.probe(0x74)
         assert b.high(f"rst_n {CONVERTERS} {STRINGS} boost_en") == "rst_n"
         await b.power_down()
+
+
+@suite.test(CHIP)
+async def vcc_that_is_not_up_50_ms_after_its_start_latches(b):
+    for comparators in ({}, {"rail_low": 0, "rail_short": 0})[: b.count(2, icarus=1)]:
+        b.rail("vcc", 0)
+        await b.power_cycle()
+        start = await b.until("vcc_en", within=b.short(11 * MS))
+        # The chip goes by `vcc_good` alone, so the other two may wait for the rail to start.
+        b.set(**comparators)
+        latched = await b.until("fault", 1, within=b.short(52 * MS))
+        assert 0 < b.ns(latched - start) - b.short(50 * MS) < 8 * US
+        b.rail("vcc", 1)
+        await b.sleep(b.short(20 * MS))
+        assert b.high(f"rst_n {CONVERTERS}") == ""
 
 
 @suite.test(CHIP)

@@ -1,7 +1,7 @@
 """Properties of the RTL, proved with SymbiYosys."""
 
 from .chips import Tps60251, Tps61162d, Tps61177a, Tps65154
-from .duty import Duty, DutySmall
+from .duty import Duty, DutySmall, DutySteady
 from .easyscale import EasyScale
 from .harness import Proof
 from .i2c import I2CPinTiming, I2CProtocol, I2CSpikes
@@ -21,6 +21,7 @@ PROOFS: dict[str, type[Proof]] = {
         VcomRegisters,
         EasyScale,
         Duty,
+        DutySteady,
         DutySmall,
         Phases,
         Widths,

@@ -4,6 +4,7 @@ from amaranth.hdl import Cat, Const, Signal, Value
 
 from edgelit_rtl.chips import build_chip
 from edgelit_rtl.chips.shell import Shell
+from edgelit_rtl.chips.tps65154 import TPS65154
 from edgelit_rtl.cores.i2c_target import State
 from edgelit_rtl.spec.timing import Timing
 
@@ -57,6 +58,7 @@ class Tps65154(ChipProof):
         self.dark("No LED conducts without supply", ~dut.vin_ok, 5)
         self.dark("No LED conducts with EN low", ~dut.en, 3)
         self.dark("No LED conducts in thermal shutdown", dut.hot, 4)
+        self._start_up(dut)
 
         i2c, eeprom = dut._i2c, dut._eeprom
         engaged = (i2c._state == State.WRITE) | (i2c._state == State.READ)
@@ -82,6 +84,21 @@ class Tps65154(ChipProof):
         self.cover("The backlight comes on", self.leds.all() & dut.q1)
         self.cover("A short turns it off", self.fell(self.leds.any()) & (dut.fault != 0))
         self.cover("Write protect holds", self.lasted(locked, 3))
+
+    def _start_up(self, dut: TPS65154) -> None:
+        risen = self.held(dut.ready, when=dut.rst_n | ~dut.ready)
+        self.claim("AVDD runs only once RST has risen", self.past(risen), when=dut.avdd_en)
+        self.lemma(dut._risen == risen)
+
+        timer, rising = dut._rails._timers[0], dut.ready & dut.vcc_en & ~dut._sequencer.vcc_up
+        waited = self.since(~rising, 12_501, counting=dut.tick)
+        self.claim(
+            "A VCC that is not up 50 ms after its start latches a fault",
+            dut.fault[0],
+            when=self.past(dut.ready & (waited == 12_501)),
+        )
+        self.lemma(waited <= timer.count, timer.count <= 12_501)
+        self.lemma(timer.done == (timer.count == 12_501))
 
 
 class Tps61177a(ChipProof):
@@ -145,6 +162,11 @@ class Tps60251(ChipProof):
         self.dark("No LED conducts below UVLO1", ~dut.vin_up, 3)
         self.dark("No LED conducts in software shutdown", dut.enable_code[:2].matches(0, 3), 1)
         self.claim("A dropped LED stays off", (self.leds & ~self.past(dut.live)) == 0)
+        self.claim(
+            "Dropping one takes the pump to 1×, unless 1.5× is forced",
+            ~dut.pump_boost,
+            when=(self.past(dut.live) & ~dut.live).any() & self.past(dut.aux_code[:2] != 2),
+        )
         self.claim("The pump's two phases never conduct together", ~(shell.phase1 & shell.phase2))
         self.cover("DM5 comes on, and the pump goes to 1.5×", dut.dm5 & dut.pump_boost)
 

@@ -1,6 +1,6 @@
 """The duty decoder."""
 
-from amaranth.hdl import Cat, Mux, Signal, Value
+from amaranth.hdl import Cat, Const, Mux, Signal, Value
 
 from edgelit_rtl.cores import DutyDecoder
 
@@ -14,12 +14,15 @@ class Duty(Proof):
     cover_depth = 60
     timing = REAL
     coarser_above_hz = (5_000, 10_000)
+    steady_after = 0
 
     def build(self) -> None:
         small = self.covering or self.timing is not REAL
         timing = SlowClock(1_000) if small else REAL
         coarser = (100, 200) if small else self.coarser_above_hz
-        self.dut = dut = DutyDecoder(timing=timing, coarser_above_hz=coarser)
+        self.dut = dut = DutyDecoder(
+            timing=timing, coarser_above_hz=coarser, steady_after=self.steady_after
+        )
         self.add(dut)
         m, timeout = self.m, timing.cycles(20_000_000)
         pwm = dut.pwm & dut.enable
@@ -35,8 +38,9 @@ class Duty(Proof):
         )
 
         # A period counts if the rise that began it was seen as a rise, and neither level timed out.
+        enabled = Cat(self.history(dut.enable, 3))
         begun, step = Signal(), Signal(range(13))
-        m.d.sync += begun.eq(dut.enable & ~steady & Mux(rise, self.past(dut.enable), begun))
+        m.d.sync += begun.eq(dut.enable & ~steady & Mux(rise, enabled.all(), begun))
         starts = rise & begun & (step == 0)
         m.d.sync += step.eq(Mux(~dut.enable | (step == 12), 0, step + (starts | (step != 0))))
         high, period = self.held(high_now, when=starts), self.held(high_now + age, when=starts)
@@ -55,14 +59,15 @@ class Duty(Proof):
             dut.duty == self.past(((quotient >> lost) + 1) >> 1 << lost),
             when=self.past(finishes),
         )
+        sooner = self._sooner(dut.enable & ~edge & ~dut.idle, age, period, step, starts)
         self.claim(
             "It changes at no other time, so it is never older than the last period or 20 ms",
-            self.past(finishes | steady | ~dut.enable),
+            self.past(finishes | steady | sooner | ~dut.enable),
             when=self.changed(dut.duty),
         )
 
         self.lemma(step <= 12, dut._dividing == (step != 0), dut._in_period == begun)
-        self.lemma(dut._last == self.past(pwm), dut._enabled == self.past(dut.enable))
+        self.lemma(dut._last == self.past(pwm), dut._enabled == enabled)
         self.lemma(
             dut._age == age, age <= timeout, dut._expired == (age == timeout), when=~dut.idle
         )
@@ -84,12 +89,39 @@ class Duty(Proof):
             "A running input stops high", self.rose(dut.idle) & self.past(dut.toggling) & pwm
         )
 
+    def _sooner(self, still: Value, age: Value, period: Value, step: Value, starts: Value) -> Value:
+        """The cycles in which a level counts before the time-out."""
+        return Const(0)
+
     def _product(self, period: Value, step: Value, starts: Value) -> Value:
         """The quotient so far times the period, by Horner's rule."""
         before = Signal(len(period) + 11)
         product = Mux(step > 1, 2 * before + Mux(self.dut._quotient[0], period, 0), 0)
         self.m.d.sync += before.eq(product)
         return product
+
+
+class DutySteady(Duty):
+    """With `steady_after`, as in the TPS61162D and TPS61165."""
+
+    steady_after = 1_000_000
+
+    def _sooner(self, still: Value, age: Value, period: Value, step: Value, starts: Value) -> Value:
+        dut, measured = self.dut, Signal()
+        self.m.d.sync += measured.eq(dut.enable & ~dut.idle & (measured | starts))
+        lasted = age >= (13 if self.covering else 25_000)
+        counts = still & lasted & (~measured | (age >= 2 * period))
+        self.claim(
+            "A level that has lasted 1 ms, and twice the last period, gives 0 % or 100 % sooner",
+            dut.duty == self.past(dut.pwm) << 10,
+            when=self.past(counts),
+        )
+        self.lemma(dut._lasted == lasted, when=~dut.idle)
+        self.lemma(dut._measured == measured, when=~dut.idle & (step != 1))
+        self.lemma(measured, when=step != 0)
+        self.lemma(~dut._not_period == period, when=measured)
+        self.cover("A level counts before the time-out", self.past(counts & measured) & ~dut.idle)
+        return counts
 
 
 class DutySmall(Duty):

@@ -100,9 +100,9 @@ def test_pump_starts_at_1x_even_on_a_low_supply(board):
 
 def test_open_lamp_costs_efficiency_until_detection_shuts_its_sink(board):
     board.string("dm3", "open")
-    assert (gain_at(board, 4.2), board.level("live")) == (1.5, 0b1111111)
+    assert (gain_at(board, 3.6), board.level("live")) == (1.5, 0b1111111)
     board.write(0x77, 0x00, 0x7D)
-    assert (gain_at(board, 4.2), board.level("live")) == (1, 0b1111011)
+    assert (gain_at(board, 3.6), board.level("live")) == (1, 0b1111011)
     board.string("dm3", "ok")
     assert board.currents() == [15, 15, 0, 15, 1, 5, 5]
     board.write(0x77, 0x00, 0x3D)

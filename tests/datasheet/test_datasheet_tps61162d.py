@@ -67,22 +67,24 @@ def test_duty_is_decoded_from_100_hz_up(board, hertz):
     assert board.currents(2.1 / hertz + 5 * US) == [pytest.approx(expected, abs=20 / 1024)] * 2
 
 
-def test_current_is_full_scale_until_a_period_has_been_measured(rig, clock):
+def test_slow_wave_is_followed_at_first_and_decoded_from_its_second_period(rig, clock):
     board = rig("tps61162d", clock=clock)
     board.supply(3.6)
     board.pin("en", 1)
     board.pwm(200, 0.5)
     assert board.currents(2 * MS) == [FULL, FULL]
-    assert board.currents(9 * MS) == [pytest.approx(9.9832, abs=1e-4)] * 2
+    assert board.currents(2 * MS) == [0, 0]
+    assert board.currents(6 * MS, 10 * MS) == [pytest.approx(9.9832, abs=1e-4)] * 2
 
 
 @pytest.mark.parametrize(("level", "then"), [(1, FULL), (0, 0)], ids=["high", "low"])
-def test_pwm_that_stops_keeps_its_current_for_20_ms(board, level, then):
-    board.pwm(50e3, 0.5)
-    board.sleep(105 * US)
+@pytest.mark.parametrize(("hertz", "kept"), [(50e3, 1 * MS), (1e3, 2 * MS)])
+def test_pwm_that_stops_keeps_its_current_for_1_ms_and_two_periods(board, level, then, hertz, kept):
+    board.pwm(hertz, 0.5)
+    board.sleep((5.75 - level / 2) / hertz)  # A quarter of a period into that level.
     board.pin("pwm", level)
-    assert board.currents(19.8 * MS) == [pytest.approx(9.9832, abs=1e-4)] * 2
-    assert board.currents(200 * US) == [then, then]
+    assert board.currents(kept - 0.25 / hertz - 110 * US) == [pytest.approx(9.9832, abs=1e-4)] * 2
+    assert board.currents(20 * US) == [then, then]
 
 
 @pytest.mark.parametrize(

@@ -123,6 +123,33 @@ def test_vgl_stops_a_volt_short_of_minus_avdd(board):
     assert board.rails["vgl"] == -7.0
 
 
+@pytest.mark.parametrize(("avdd_code", "fault"), [(0, 0b0100), (1, 0)], ids=["6.5V", "6.6V"])
+def test_vgl_that_cannot_reach_70_percent_latches_off(board, avdd_code, fault):
+    board.write(0x74, 0x07, 0x0F)  # -8 V, of which 70 % is -5.6 V
+    board.write(0x74, 0x03, avdd_code)
+    board.sleep(49 * MS)
+    assert board.level("fault") == 0
+    board.sleep(2 * MS)
+    assert board.level("fault") == fault
+
+
+@pytest.mark.parametrize(("volts", "fault"), [(1.74, 0b0001), (1.75, 0)])
+def test_vcc_is_at_most_vin_and_latches_off_below_70_percent(board, volts, fault):
+    board.supply(volts)
+    board.sleep(49 * MS)
+    assert board.rails["vcc"] == volts
+    board.sleep(2 * MS)
+    assert board.level("fault") == fault
+
+
+def test_vgh_is_at_avdd_before_its_boost_starts(rig, clock):
+    board = rig("tps65154", clock=clock)
+    board.supply(3.3)
+    board.sleep(34 * MS)
+    assert board.level("vgh_en") == 0
+    assert board.rails["vgh"] == board.rails["avdd"] == pytest.approx(8 * 9 / 20, abs=0.07)
+
+
 def test_chip_starts_at_1_8_volts_and_resets_below_1_7(rig, clock):
     board = rig("tps65154", clock=clock)
     for volts, running in ((1.79, 0), (1.8, 1), (1.7, 1), (1.69, 0), (1.79, 0)):
@@ -183,11 +210,11 @@ def test_reset_timer_waits_for_vcc_to_come_up(rig, clock):
     board = rig("tps65154", clock=clock)
     board.rail("vcc", 0.2)
     board.supply(3.3)
-    board.sleep(200 * MS)
+    board.sleep(59.9 * MS)
     assert board.levels("vcc_en", "rst_n", "fault") == (1, 0, 0)
     board.rail("vcc", 1)
     board.sleep(6 * MS)
-    assert board.delay("rst_n") == about(205 * MS)
+    assert board.delay("rst_n") == about(64.9 * MS)
 
 
 def test_vghm_is_grounded_until_dly4_ends_and_then_follows_flk(board):

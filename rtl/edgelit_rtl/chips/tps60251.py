@@ -2,10 +2,11 @@
 
 from types import SimpleNamespace
 
-from amaranth.hdl import Cat, Module, Mux, Value
+from amaranth.hdl import Cat, Module, Mux, Signal, Value
 
 from .. import cores
 from ..cores.register_file import field_of
+from ..cores.timer import add_timer
 from ..spec import tps60251 as spec
 from ..spec.timing import Timing
 from .logic import ConverterClock, Logic, wire
@@ -37,6 +38,7 @@ class TPS60251(Logic):
         self._file = cores.RegisterFile(registers=spec.REGISTERS)
         self._pump = cores.ChargePump()
         self._lamps = cores.StringMonitor(count=len(spec.LEDS), ticks=None)
+        self._recheck = cores.Timer(ticks=spec.RECHECK_TICKS)
 
     def converter_clocks(self) -> list[ConverterClock]:
         outputs = {"phase1": "phase1", "phase2": "phase2"}
@@ -63,7 +65,6 @@ class TPS60251(Logic):
     def _banks(self, m: Module, pins: SimpleNamespace) -> None:
         m.submodules.pump = pump = self._pump
         wire(m, pump, enable=self.ready & pins.vin_up & _enabled(self.enable_code), tick=self.tick)
-        wire(m, pump, mode=field_of(self, spec.AUX, "MODE"))
         wire(m, pump, headroom_low=pins.headroom_low, vin_high=pins.vin_high)
         self._show(m, pump, "pump_en", "soft_start", pump_boost="boost")
 
@@ -75,6 +76,7 @@ class TPS60251(Logic):
         m.submodules.lamps = lamps = self._lamps
         wire(m, lamps, enable=pump.up & detects, drop=pins.open_lamp & switched_on)
         self._show(m, lamps, "live")
+        wire(m, pump, mode=self._mode(m, dropping=lamps.enable & (lamps.drop & self.live).any()))
 
         # As aux, DM5's lowest step is 20 %, not zero.
         dm5_conducts = (dm5 == spec.DM5_AUX) | field_of(self, spec.AUX, "IAUX").any()
@@ -83,3 +85,14 @@ class TPS60251(Logic):
         )
         lit = Mux(pump.enable & pump.up, switched_on & self.live & conducts, 0)
         m.d.sync += Cat(self._leds()).eq(lit)
+
+    def _mode(self, m: Module, *, dropping: Value) -> Value:
+        """An open lamp takes the pump to 1.5×, and its hysteresis would keep it there.
+
+        So a drop is followed by a spell at 1×, in which the comparator settles without that lamp.
+        """
+        rechecking = Signal()
+        done = add_timer(m, "recheck", self._recheck, run=rechecking & ~dropping, tick=self.tick)
+        m.d.sync += rechecking.eq(self._pump.up & (dropping | rechecking & ~done))
+        mode = field_of(self, spec.AUX, "MODE")
+        return Mux((dropping | rechecking) & (mode != spec.FORCE_1X5), spec.FORCE_1X, mode)

@@ -22,7 +22,7 @@ class TPS61162D(Logic):
         self._pwm_low = cores.Timer(ticks=timing.cycles_down(timing.shortened(spec.PWM_SHUTDOWN)))
         self._easyscale = cores.EasyScaleDecoder(timing=timing)
         # PWM was high to wake the chip, and if it stays so there is no period to wait for.
-        self._decoder = cores.DutyDecoder(timing=timing, init=1)
+        self._decoder = cores.DutyDecoder(timing=timing, init=1, steady_after=spec.PWM_STEADY)
         self._soft_start = cores.Timer(ticks=timing.ticks(spec.HALF_LIMIT_TIME))
         self._overvoltage = cores.Timer(ticks=spec.OVERVOLTAGE_TICKS)
         self._strings = cores.StringMonitor(count=spec.STRINGS, ticks=None)

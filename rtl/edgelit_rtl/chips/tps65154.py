@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from types import SimpleNamespace
 
-from amaranth.hdl import Cat, EnableInserter, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Const, EnableInserter, Module, Mux, Signal, Value
 
 from .. import cores
 from ..cores.register_file import field_of
@@ -35,6 +35,7 @@ class TPS65154(Logic):
         self._vcom = cores.Vcom(timing=timing, initial=initial, service=service)
         self._sequencer = cores.Sequencer(timing=timing)
         self._supervisor = cores.Supervisor(timing=timing)
+        self._risen = Signal(name="risen")
         self._rails = cores.RailMonitor(timing=timing, count=len(spec.RAILS))
         self._shaper = cores.GateShaper()
         # The first tick may come at once, and the time is a minimum.
@@ -84,7 +85,9 @@ class TPS65154(Logic):
     def _bias(self, m: Module, pins: SimpleNamespace) -> None:
         m.submodules.sequencer = sequencer = self._sequencer
         wire(m, sequencer, enable=self.ready & ~pins.hot & ~self.fault.any(), tick=self.tick)
-        wire(m, sequencer, vcc_good=pins.vcc_good, adis=self._config("ADIS"))
+        # 5.3.2.1: DLY2 starts at RST's first rise, and until then the rails wait as under ADIS.
+        m.d.sync += self._risen.eq(self.ready & (self._risen | self.rst_n))
+        wire(m, sequencer, vcc_good=pins.vcc_good, adis=self._config("ADIS") | ~self._risen)
         times = ("dly1", "reset", "dly2", "ss2", "dly3", "ss3", "ss4", "dly4")
         wire(m, sequencer, **{name: getattr(self, f"{name}_code") for name in times})
         self._show(m, sequencer, "vcc_en", "avdd_en", "vgl_en", "vgh_en", "shaping_en")
@@ -96,9 +99,11 @@ class TPS65154(Logic):
         self._show(m, supervisor, "rst_n", "xao_n")
 
         m.submodules.rails = rails = self._rails
-        started = Cat(sequencer.vcc_up, sequencer.avdd_up, sequencer.vgh_en, sequencer.vgh_up)
+        started = Cat(sequencer.vcc_en, sequencer.avdd_up, sequencer.vgh_en, sequencer.vgh_up)
         wire(m, rails, enable=self.ready, tick=self.tick, watch=started)
-        wire(m, rails, low=pins.rail_low, shorted=pins.rail_short)
+        # VCC has no soft-start time: until it is up it counts as low, and cannot be told shorted.
+        rising = Cat(~sequencer.vcc_up, Const(0, len(spec.RAILS) - 1))
+        wire(m, rails, low=pins.rail_low | rising, shorted=pins.rail_short & ~rising)
         self._show(m, rails, "fault")
         m.d.comb += self.vcom_en.eq(pins.avdd_ok)
 

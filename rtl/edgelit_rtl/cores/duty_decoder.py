@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from amaranth.hdl import Cat, Module, Mux, Signal
+from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -11,6 +11,10 @@ from .timer import reached
 
 # One more than the result, for rounding.
 QUOTIENT_BITS = DUTY_BITS + 1
+#: Cycles from the rise that ends a period to its duty.
+LATENCY = QUOTIENT_BITS + 2
+#: A synchroniser that fills at power-up makes a false rise within this many cycles.
+WAKE_CYCLES = 3
 
 
 class DutyDecoder(wiring.Component):
@@ -26,6 +30,8 @@ class DutyDecoder(wiring.Component):
         The result loses one bit above each of these input frequencies.
     init : int
         The level that the input is taken to have had before `enable`.
+    steady_after : int
+        If not 0, a level counts sooner: after this many nanoseconds, and twice the last period.
 
     Members
     -------
@@ -41,18 +47,27 @@ class DutyDecoder(wiring.Component):
     """
 
     def __init__(
-        self, *, timing: Timing, coarser_above_hz: Sequence[int] = (), init: int = 0
+        self,
+        *,
+        timing: Timing,
+        coarser_above_hz: Sequence[int] = (),
+        init: int = 0,
+        steady_after: int = 0,
     ) -> None:
         if init not in (0, 1):
             raise ValueError(f"init must be 0 or 1, not {init}")
         if len(coarser_above_hz) >= DUTY_BITS or any(hz <= 0 for hz in coarser_above_hz):
             raise ValueError("coarser_above_hz takes up to 9 frequencies above 0")
+        if not 0 <= steady_after <= PWM_TIMEOUT:
+            raise ValueError(f"steady_after must be from 0 to 20 ms, not {steady_after} ns")
         self.timeout = timing.cycles(timing.shortened(PWM_TIMEOUT))
+        steady_cycles = max(LATENCY, timing.cycles(timing.shortened(steady_after)))
+        self.steady_cycles = steady_cycles if steady_after else None
         self.coarser_below = [timing.clock_hz // hz for hz in sorted(coarser_above_hz)]
         self._init = init
 
         self._last = Signal(init=init, name="last")
-        self._enabled = Signal(name="enabled")
+        self._enabled = Signal(WAKE_CYCLES, name="enabled")
         self._in_period = Signal(name="in_period")
         self._age = Signal(range(self.timeout + 1), name="age")
         self._expired = Signal(name="expired")
@@ -64,6 +79,8 @@ class DutyDecoder(wiring.Component):
         self._quotient = Signal(QUOTIENT_BITS + 1, name="quotient")
         self._dividing = Signal(name="dividing")
         self._coarser = Signal(len(self.coarser_below), name="coarser")
+        self._lasted = Signal(name="lasted")
+        self._measured = Signal(name="measured")
         super().__init__(
             {
                 "enable": In(1),
@@ -82,7 +99,7 @@ class DutyDecoder(wiring.Component):
 
         m.d.sync += [
             self._last.eq(self.pwm),
-            self._enabled.eq(self.enable),
+            self._enabled.eq(Cat(self.enable, self._enabled)),
             self._expired.eq(~edge & ~self.idle & reached(self._age, self.timeout - 1)),
         ]
         with m.If(edge):
@@ -93,9 +110,11 @@ class DutyDecoder(wiring.Component):
             m.d.sync += [self._high.eq(self._age), self.toggling.eq(1)]
         with m.If(rise):
             # A level that was already high at `enable` is not the start of a period.
-            m.d.sync += self._in_period.eq(self._enabled)
+            m.d.sync += self._in_period.eq(self._enabled.all())
 
         self._divide(m, start=rise & self._in_period)
+        if self.steady_cycles:
+            self._follow_level(m, edge, self.steady_cycles)
 
         with m.If(times_out | ~self.enable):
             m.d.sync += [
@@ -108,6 +127,17 @@ class DutyDecoder(wiring.Component):
         with m.If(~self.enable):
             m.d.sync += [self._last.eq(self._init), self._dividing.eq(0)]
         return m
+
+    def _follow_level(self, m: Module, edge: Value, cycles: int) -> None:
+        """Show a level that is too long for the wave before it, but go on measuring."""
+        still = self.enable & ~self.idle & ~edge
+        m.d.sync += [
+            self._lasted.eq(still & (self._lasted | reached(self._age, cycles - 1))),
+            self._measured.eq(self.enable & ~self.idle & (self._measured | self._dividing)),
+        ]
+        two_periods = ~self._measured | (self._age[1:] >= ~self._not_period)
+        with m.If(still & self._lasted & two_periods):
+            m.d.sync += self.duty.eq(self._last << DUTY_BITS)
 
     def _divide(self, m: Module, *, start: Signal) -> None:
         """Restoring division, a bit a cycle. The remainder is always below the period."""

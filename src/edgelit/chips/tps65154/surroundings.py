@@ -19,6 +19,14 @@ def _ramped(rail: str, values: Values) -> float:
     return _set_value(rail, values) * values[f"{rail}_ramp"] / RAMP_STEPS
 
 
+def _vgl_reach(avdd: float) -> float:
+    return min(0.0, spec.VGL_DROP_VOLTS - avdd)
+
+
+def _below(limit: float, fractions: Mapping[str, float]) -> int:
+    return sum(1 << bit for bit, part in enumerate(fractions.values()) if part < limit)
+
+
 class TPS65154(Surroundings):
     description = Description(
         spec.SPEC,
@@ -46,8 +54,10 @@ class TPS65154(Surroundings):
     start_up_s = 5e-3
 
     def comparators(self, feedback: Values) -> dict[str, int]:
-        settings, fractions = self.settings, self.fractions
+        settings = self.settings
         vin_ok = self._supply_above("uvlo", settings["uvlo_rising"], settings["uvlo_falling"])
+        # Below UVLO the chip is switching its rails off, which is no fault.
+        fractions = self._reached(feedback) if vin_ok else self.fractions
         detect = _set_value("vdet", feedback) if feedback["vdet_code"] else 0
         return {
             "vin_ok": vin_ok,
@@ -55,15 +65,21 @@ class TPS65154(Surroundings):
             "vin_save": self.volts >= spec.SAVE_MIN_VOLTS,
             "vcc_good": feedback["vcc_en"] and fractions["vcc"] >= spec.UNDERVOLTAGE_FRACTION,
             "avdd_ok": _ramped("avdd", feedback) * fractions["avdd"] > settings["uvlo2"],
-            "rail_low": self._rails_below(spec.UNDERVOLTAGE_FRACTION),
-            "rail_short": self._rails_below(spec.SHORT_FRACTION),
+            "rail_low": _below(spec.UNDERVOLTAGE_FRACTION, fractions),
+            "rail_short": _below(spec.SHORT_FRACTION, fractions),
             "hot": self._hot(spec.SHUTDOWN_CELSIUS, spec.HYSTERESIS_CELSIUS),
             "ovp": self._at_limit(feedback, _set_value("ovp", feedback), "open"),
             "no_current": self._strings_that_are("open", "grounded"),
         }
 
-    def _rails_below(self, limit: float) -> int:
-        return sum(1 << bit for bit, part in enumerate(self.fractions.values()) if part < limit)
+    def _reached(self, feedback: Values) -> dict[str, float]:
+        """The fraction of its set value that each rail has once every soft start is over."""
+        parts = dict(self.fractions)
+        parts["vcc"] = min(parts["vcc"], self.volts / _set_value("vcc", feedback))
+        reach = _vgl_reach(_set_value("avdd", feedback))
+        parts["vgl"] = min(parts["vgl"], reach / _set_value("vgl", feedback))
+        # Rounded, so that 5.6 V of 8 V is exactly 70 %.
+        return {rail: round(part, 9) for rail, part in parts.items()}
 
     def sink_ma(self, led: str, values: Values) -> float:
         return self.settings["string_current"] * 1e3
@@ -73,15 +89,15 @@ class TPS65154(Surroundings):
     ) -> dict[str, float]:
         part = (self.fractions if fractions is None else fractions).get
         avdd = _ramped("avdd", values) * part("avdd", 1)
-        vgl_reach = min(0.0, spec.VGL_DROP_VOLTS - avdd)
         top, bottom = _set_value("vmax", values), _set_value("vmin", values)
         eighths = bottom + (top - bottom) * values["vcom_code"] / spec.VCOM.mask
         return {
-            "vcc": _set_value("vcc", values) * values["vcc_en"] * part("vcc", 1),
+            "vcc": min(_set_value("vcc", values) * values["vcc_en"] * part("vcc", 1), self.volts),
             "avdd": avdd,
             # Adding 0 turns the -0.0 of a rail that is off into 0.0.
-            "vgl": max(_ramped("vgl", values) * part("vgl", 1), vgl_reach) + 0.0,
-            "vgh": _ramped("vgh", values) * part("vgh", 1),
+            "vgl": max(_ramped("vgl", values) * part("vgl", 1), _vgl_reach(avdd)) + 0.0,
+            # AVDD reaches VGH through the boost's inductor and diode.
+            "vgh": max(_ramped("vgh", values) * part("vgh", 1), avdd),
             "vcom": avdd * eighths / 8 * values["vcom_en"],
         }
 
