@@ -210,11 +210,25 @@ def test_reset_timer_waits_for_vcc_to_come_up(rig, clock):
     board = rig("tps65154", clock=clock)
     board.rail("vcc", 0.2)
     board.supply(3.3)
-    board.sleep(59.9 * MS)
+    board.sleep(59 * MS)
     assert board.levels("vcc_en", "rst_n", "fault") == (1, 0, 0)
     board.rail("vcc", 1)
     board.sleep(6 * MS)
-    assert board.delay("rst_n") == about(64.9 * MS)
+    assert board.delay("rst_n") == about(64 * MS)
+
+
+def test_vcc_that_is_not_up_after_50_ms_latches_the_chip_off_until_a_power_cycle(rig, clock):
+    board = rig("tps65154", clock=clock)
+    board.rail("vcc", 0)
+    board.supply(3.3)
+    board.sleep(200 * MS)
+    board.rail("vcc", 1)
+    board.sleep(100 * MS)
+    assert board.pulses("vcc_en") == [(about(10 * MS), about(50 * MS))]
+    assert board.trace("rst_n") == board.trace("avdd_en") == []
+    board.power_cycle()
+    board.sleep(30 * MS)
+    assert board.levels("rst_n", "avdd_en") == (1, 1)
 
 
 def test_vghm_is_grounded_until_dly4_ends_and_then_follows_flk(board):

@@ -50,6 +50,24 @@ def test_a_duty_shows_13_cycles_after_its_period_and_times_out_after_20_ms():
     assert [c for c in reported if c[1] == "duty"] == [(323, "duty", 341), (500_401, "duty", 0)]
 
 
+@pytest.mark.parametrize("rise", [0, 2, 3])
+def test_a_level_that_a_synchroniser_lets_in_at_the_start_begins_no_period(rise):
+    changes = [(0, "enable", 1), *pulses("pwm", (rise, 40), (103, 128), (203, 228))]
+    reported = outputs("DutyDecoder", changes, 300, timing=TIMING)
+    first = [(116, "duty", 379)] if rise == 3 else []
+    assert [c for c in reported if c[1] == "duty"] == [*first, (216, "duty", 256)]
+
+
+@pytest.mark.parametrize(("period", "lasts"), [(400, 25_000), (20_000, 40_000)])
+def test_a_level_counts_after_1_ms_and_two_periods_and_its_period_is_still_measured(period, lasts):
+    fall, rise = 10 + period + period // 4, 10 + period + 102_400
+    changes = [(0, "enable", 1), *pulses("pwm", (10, 10 + period // 4), (10 + period, fall))]
+    changes.append((rise, "pwm", 1))
+    reported = outputs("DutyDecoder", changes, rise + 20, timing=TIMING, steady_after=1_000_000)
+    duties = [(cycle, duty) for cycle, port, duty in reported if port == "duty"]
+    assert duties == [(period + 23, 256), (fall + lasts + 1, 0), (rise + 13, period // 400)]
+
+
 def test_a_string_that_dies_for_a_moment_loses_only_the_pulse_it_had():
     changes = [(0, "enable", 1), (0, "run", 1), (0, "duty", 256), (0, "live", 0b11)]
     changes += [(3100, "live", 0b00), (3101, "live", 0b11)]
@@ -72,7 +90,11 @@ _ENABLE = ([0, 1, 1, 1, 1, 1], 900)
 _BRIEF = Timing(12_000_000, speedup=125)
 WAVE_TAKERS = {
     "InputFilter": ({"samples": 4}, "i", {}),
-    "DutyDecoder": ({"timing": _BRIEF, "coarser_above_hz": [200_000]}, "pwm", {"enable": _ENABLE}),
+    "DutyDecoder": (
+        {"timing": _BRIEF, "coarser_above_hz": [200_000], "steady_after": 1_000_000},
+        "pwm",
+        {"enable": _ENABLE},
+    ),
     "DirectDimmer": (
         {"timing": _BRIEF, "shortest": 400},
         "pwm",

@@ -145,6 +145,29 @@ def test_tps65154_latches_off_after_50_ms_of_under_voltage():
     assert (rig.level("avdd_en"), rig.level("rst_n")) == (0, 1)
 
 
+def test_tps65154_holds_its_rails_until_rst_first_rises_and_then_keeps_them():
+    rig = Rig("tps65154", eeprom={"CONFIG": 0x03})
+    rig.set(vin_det=0)
+    rig.wait(60)
+    assert (rig.level("vcc_en"), rig.level("rst_n"), rig.level("avdd_en")) == (1, 0, 0)
+    rig.set(vin_det=1)
+    rig.wait(20)
+    assert rig.last("avdd_en", 1) - rig.last("rst_n", 1) == ms(10)
+    rig.set(vin_det=0)
+    rig.wait(1)
+    assert (rig.level("rst_n"), rig.level("avdd_en")) == (0, 1)
+
+
+@pytest.mark.parametrize(("late_ms", "fault"), [(49.9, 0), (50.1, 1)])
+def test_tps65154_latches_off_if_vcc_is_not_up_50_ms_after_it_started(late_ms, fault):
+    rig = Rig("tps65154")
+    rig.set(vcc_good=0, rail_low=1, rail_short=1)
+    rig.wait(10 + late_ms)
+    rig.set(vcc_good=1, rail_low=0, rail_short=0)
+    rig.wait(20)
+    assert (rig.level("fault"), rig.level("avdd_en")) == (fault, 1 - fault)
+
+
 @pytest.mark.parametrize(("dark", "live"), [(0, [1, 2, 3, 4, 5, 6]), (0b100010, [1, 3, 4, 5])])
 def test_tps65154_spreads_the_live_strings_evenly_at_22_khz(dark, live):
     rig = Rig("tps65154")
@@ -247,6 +270,23 @@ def test_tps60251_lights_its_banks_after_the_soft_start_and_drops_an_open_lamp()
     assert rig.last("soft_start", 0) - rig.last("soft_start", 1) == ms(0.5)
     lit = [name for name, meter in rig.measure(1).items() if meter.on]
     assert lit == ["dm1", "dm3", "dm4", "ds1"]
+
+
+@pytest.mark.parametrize(("mode", "boost"), [(0, 0), (2, 1)], ids=["automatic", "forced"])
+def test_tps60251_tries_1x_again_once_it_has_dropped_an_open_lamp(mode, boost):
+    rig = Rig("tps60251")
+    rig.set(open_lamp=0b0000100, headroom_low=1)
+    rig.wait(0.01)
+    rig.write(0x77, 0x00, 0x21, 0x00, 0x2A, mode)
+    rig.wait(1)
+    assert rig.level("pump_boost") == 1
+    changes, _, end = i2c(rig.engine.cycle + 40, 0x77, [0x00, 0x61])
+    rig.engine.drive(changes)
+    while rig.level("live") == 0x7F:
+        rig.log += rig.engine.run(end)
+    rig.engine.drive([(rig.engine.cycle + 2, "headroom_low", 0)])
+    rig.wait(1)
+    assert rig.level("pump_boost") == boost
 
 
 @pytest.mark.parametrize(("clears", "left"), [(1, 0x00), (0, 0x3F)])

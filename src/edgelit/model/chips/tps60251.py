@@ -2,8 +2,8 @@
 
 from functools import cache
 
-from edgelit.model.cores import ChargePump, RegisterFile, StringMonitor
-from edgelit.model.glue import all_of, delayed, only_while, wire
+from edgelit.model.cores import ChargePump, RegisterFile, StringMonitor, Timer
+from edgelit.model.glue import all_of, delayed, only_while, registered, unless, wire
 from edgelit.model.kernel import Signal
 from edgelit_rtl.spec import tps60251 as spec
 
@@ -38,6 +38,15 @@ def _with_current(enable: int, main: int, sub: int, aux: int) -> int:
     return sum([leds for current, leds in banks if current])
 
 
+def _rechecks(up: int, dropping: int, rechecking: int, done: int) -> int:
+    return up and (dropping or (rechecking and not done))
+
+
+def _gain_mode(mode: int, dropping: int, rechecking: int) -> int:
+    """An open lamp asked for 1.5× in vain, so the pump tries 1× again when it drops one."""
+    return spec.FORCE_1X if (dropping or rechecking) and mode != spec.FORCE_1X5 else mode
+
+
 class Tps60251(Chip):
     def wire_up(self) -> None:
         ready = delayed(all_of(self.pin("vin_ok"), self.pin("en")))
@@ -47,24 +56,24 @@ class Tps60251(Chip):
             outputs[register.port] for register in (spec.ENABLE, spec.MAIN, spec.SUB, spec.AUX)
         )
         pumping = all_of(ready, self.pin("vin_up"), wire(_operating, enable))
+        dropping, rechecking = Signal(sim), Signal(sim)
         pump = ChargePump(
             sim,
             enable=pumping,
             tick=self.tick,
-            mode=self.setting(spec.AUX, "MODE"),
+            mode=wire(_gain_mode, self.setting(spec.AUX, "MODE"), dropping, rechecking),
             headroom_low=self.pin("headroom_low"),
             vin_high=self.pin("vin_high"),
         )
         switched_on = wire(_switched_on, enable)
+        detecting = all_of(pump.up, self.setting(spec.ENABLE, "ENOLD"))
+        open_lamps = wire(int.__and__, self.pin("open_lamp"), switched_on)
         live = StringMonitor(
-            sim,
-            enable=all_of(pump.up, self.setting(spec.ENABLE, "ENOLD")),
-            tick=self.tick,
-            suspect=self.zero,
-            drop=wire(int.__and__, self.pin("open_lamp"), switched_on),
-            count=len(spec.LEDS),
-            ticks=None,
+            sim, detecting, self.tick, self.zero, open_lamps, count=len(spec.LEDS), ticks=None
         ).live
+        all_of(detecting, wire(int.__and__, open_lamps, live), into=dropping)
+        done = Timer(sim, unless(rechecking, dropping), self.tick, ticks=spec.RECHECK_TICKS).done
+        registered(_rechecks, pump.up, dropping, rechecking, done, into=rechecking)
         with_current = wire(_with_current, enable, main, sub, aux)
         lit = wire(lambda on, live, fed: on & live & fed, switched_on, live, with_current)
         self.light(Sinks(only_while(lit, pumping, pump.up), len(spec.LEDS)).on)

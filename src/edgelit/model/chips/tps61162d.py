@@ -92,7 +92,9 @@ class Tps61162d(Chip):
             # The chip sees its own acknowledge through the pin's synchroniser.
             delayed(delayed(decoder.pull), into=pulled)
         by_duty = unless(awake, decoder.selected)
-        duty = DutyDecoder(sim, by_duty, pwm, timing=timing, init=1).duty
+        duty = DutyDecoder(
+            sim, by_duty, pwm, timing=timing, init=1, steady_after=spec.PWM_STEADY
+        ).duty
 
         # Grounded pins are looked for once, as the detection window closes.
         checked = delayed(all_of(awake, decoder.window_over))

@@ -12,7 +12,16 @@ from edgelit.model.cores import (
     Supervisor,
     Vcom,
 )
-from edgelit.model.glue import all_of, delayed, none_of, only_while, registered, unless, wire
+from edgelit.model.glue import (
+    all_of,
+    delayed,
+    latched,
+    none_of,
+    only_while,
+    registered,
+    unless,
+    wire,
+)
 from edgelit.model.kernel import Line, Part, Signal
 from edgelit.model.waves import NEVER
 from edgelit_rtl.spec import tps65154 as spec
@@ -95,8 +104,12 @@ class Tps65154(Chip):
 
     def _rails(self, vin_ok: Signal, ready: Signal) -> Sequencer:
         sim, timing, tick, outputs = self.sim, self.timing, self.tick, self.outputs
-        watch = Signal(sim)
-        low, shorted = self.pin("rail_low"), self.pin("rail_short")
+        watch, vcc_up, rst_rose = Signal(sim), Signal(sim), Signal(sim)
+        # Until it has come up, VCC (bit 0) counts as low, and never as shorted.
+        low = wire(lambda rails, up: rails if up else rails | 1, self.pin("rail_low"), vcc_up)
+        shorted = wire(
+            lambda rails, up: rails if up else rails & ~1, self.pin("rail_short"), vcc_up
+        )
         fault = RailMonitor(
             sim, ready, tick, watch, low, shorted, timing=timing, count=len(spec.RAILS)
         ).fault
@@ -106,12 +119,15 @@ class Tps65154(Chip):
             enable=all_of(ready, none_of(self.pin("hot"), fault)),
             tick=tick,
             vcc_good=self.pin("vcc_good"),
-            adis=self.setting(spec.CONFIG, "ADIS"),
+            adis=wire(
+                lambda adis, rose: adis or not rose, self.setting(spec.CONFIG, "ADIS"), rst_rose
+            ),
             **{name: outputs[f"{name}_code"] for name in times},
             timing=timing,
         )
-        # A rail is watched from the end of its soft start. VGL's ends as VGH's begins.
-        started = sequencer.vcc_up, sequencer.avdd_up, sequencer.vgh_en, sequencer.vgh_up
+        wire(int, sequencer.vcc_up, into=vcc_up)
+        # The other rails are watched from the end of their soft starts. VGL's ends as VGH's begins.
+        started = sequencer.vcc_en, sequencer.avdd_up, sequencer.vgh_en, sequencer.vgh_up
         wire(lambda *up: sum(on << rail for rail, on in enumerate(up)), *started, into=watch)
         supervisor = Supervisor(
             sim,
@@ -123,6 +139,7 @@ class Tps65154(Chip):
             reset_done=sequencer.reset_done,
             timing=timing,
         )
+        latched(ready, supervisor.rst_n, into=rst_rose)
         shaper = GateShaper(sim, vin_ok, sequencer.shaping_en, self.pin("flk"))
         # KMODE matters most when the power has gone, so it is remembered beyond the registers.
         kept, kmode = Signal(sim), self.setting(spec.CONFIG, "KMODE")

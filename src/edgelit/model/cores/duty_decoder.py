@@ -7,6 +7,8 @@ from edgelit.model.waves import NEVER, Wave
 from edgelit_rtl.spec import Timing
 from edgelit_rtl.spec.timing import FULL_DUTY, PWM_TIMEOUT
 
+from .input_filter import SYNCHRONISER
+
 #: From the rise that ends a period to its duty.
 LATENCY = 13
 
@@ -21,14 +23,16 @@ class DutyDecoder(Part):
         timing: Timing,
         coarser_above_hz: Sequence[int] = (),
         init: int = 0,
+        steady_after: int = 0,
     ) -> None:
         super().__init__(sim, enable, pwm)
         self._enable, self._pwm, self._init = enable, pwm, init
         self._coarser_below = [timing.clock_hz // hz for hz in coarser_above_hz]
         self._timeout = timing.cycles(timing.shortened(PWM_TIMEOUT))
+        self._steady = timing.cycles(timing.shortened(steady_after)) if steady_after else NEVER
         self.duty, self.idle = Signal(sim, FULL_DUTY * init), Signal(sim, 1)
         self.toggling = Signal(sim)
-        self._enabled = False
+        self._enabled_since = NEVER
         #: The input, while each of its periods would only give the same duty again.
         self._locked_to: Wave | None = None
         self._rest(init)
@@ -37,7 +41,9 @@ class DutyDecoder(Part):
         self._level = level
         self._last_edge = NEVER
         self._period_start: int | None = None
-        self._result, self._result_shows = 0, -NEVER
+        self._period, self._result, self._result_shows = 0, 0, -NEVER
+        #: A level that lasts this long counts as 0 % or 100 %.
+        self._patience = max(LATENCY, self._steady)
         self.duty.next(FULL_DUTY * level)
         self.idle.next(1)
         self.toggling.next(0)
@@ -48,18 +54,24 @@ class DutyDecoder(Part):
             self._level, self._last_edge = locked_to.at(now - 1), locked_to.last_edge(now - 1)
             self._period_start = locked_to.last_rise(now - 1)
             self._result_shows = self._period_start + LATENCY
-        was_enabled, self._enabled = self._enabled, bool(self._enable.value)
-        if not self._enabled:
+        if not self._enable.value:
+            self._enabled_since = NEVER
             self._rest(self._init)
             return NEVER
+        if now < self._enabled_since:
+            self._enabled_since = now
 
         wave = self._pwm.value
         if wave.at(now) != self._level:
-            self._edge(now, was_enabled)
+            self._edge(now)
         elif now >= self._last_edge + self._timeout:
             self._rest(self._level)
 
         due = min(wave.next_edge(now), self._last_edge + self._timeout)
+        if now >= (steady := self._last_edge + self._patience):
+            self.duty.next(FULL_DUTY * self._level)
+        elif steady < due:
+            due = steady
         if now + 1 < self._result_shows:
             return min(due, self._result_shows - 1)
         if now + 1 == self._result_shows:
@@ -69,16 +81,18 @@ class DutyDecoder(Part):
                 return NEVER
         return due
 
-    def _edge(self, now: int, was_enabled: bool) -> None:
+    def _edge(self, now: int) -> None:
         self._level ^= 1
         self.idle.next(0)
         if self._level:
             start = self._period_start
             if start is not None and now >= self._result_shows:
-                self._result = self._duty_of(self._last_edge - start, now - start)
+                self._period = now - start
+                self._patience = max(LATENCY, self._steady, 2 * self._period)
+                self._result = self._duty_of(self._last_edge - start, self._period)
                 self._result_shows = now + LATENCY
             # A level that was high already when the decoder woke is no true rise.
-            self._period_start = now if was_enabled else None
+            self._period_start = now if now > self._enabled_since + SYNCHRONISER else None
         else:
             self.toggling.next(1)
         self._last_edge = now
@@ -90,7 +104,7 @@ class DutyDecoder(Part):
     def _repeats(self, wave: Wave, now: int) -> bool:
         """Whether this period of `wave`, and all that follow, will give the last result again."""
         return (
-            wave.period >= LATENCY
+            wave.period == self._period >= LATENCY
             and max(wave.high, wave.low) <= self._timeout
             and self._period_start == wave.last_rise(now) == self._result_shows - LATENCY
             and self._last_edge == wave.last_edge(now)
