@@ -154,7 +154,7 @@ class TestTPS65154:
     def test_rail_faults(self, fraction, faults):
         with lit("tps65154") as board:
             board.rail("VGH", fraction)
-            assert board.rails["vgh"] == approx(20 * fraction)
+            assert board.rails["vgh"] == approx(max(20 * fraction, 8))  # never below AVDD
             assert follow(board, board.sleep, [0, 35e-3], "fault") == faults
 
     def test_an_open_string_goes_at_once_and_a_grounded_one_after_4_ms(self):

@@ -193,7 +193,7 @@ def sag(board, case):
     board.sleep(case[2])
 
 
-@limit("sequence.rail_fault", BIAS, 0.7, 0.69, "VCC was at 69 %", "waits", running=False)
+@limit("sequence.rail_fault", BIAS, 0.7, 0.69, "VCC was at 69 %", "50 ms", running=False)
 def vcc_at_start(board, fraction):
     board.rail("vcc", fraction)
     board.supply(3.3)

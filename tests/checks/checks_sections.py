@@ -25,7 +25,6 @@ SECTIONS = {
         ),
         "5.3.9.4 Enable and Start-Up": ("sequence.never_lit", "config.assumption: *AVDD"),
         "5.3.10 Undervoltage Lockout": ("sequence.undervoltage",),
-        "5.4.2.1 Power-Up": ("sequence.rail_fault: VCC*power-up",),
         "5.5.1.1.1 I2C Interface": I2C_TIMES,
         "5.5.1.1.2 Slave Addresses": ("i2c.shifted_address",),
         "5.5.1.1.3 Write Protect": ("i2c.nack: *WP",),

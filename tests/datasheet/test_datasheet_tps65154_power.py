@@ -131,6 +131,8 @@ def test_vgl_that_cannot_reach_70_percent_latches_off(board, avdd_code, fault):
     assert board.level("fault") == 0
     board.sleep(2 * MS)
     assert board.level("fault") == fault
+    told = [each for each in board.findings if "From AVDD, VGL reaches 68.75 %" in each.message]
+    assert len(told) == (fault != 0)
 
 
 @pytest.mark.parametrize(("volts", "fault"), [(1.74, 0b0001), (1.75, 0)])
@@ -226,6 +228,7 @@ def test_vcc_that_is_not_up_after_50_ms_latches_the_chip_off_until_a_power_cycle
     board.sleep(100 * MS)
     assert board.pulses("vcc_en") == [(about(10 * MS), about(50 * MS))]
     assert board.trace("rst_n") == board.trace("avdd_en") == []
+    assert "for at most 50 ms" in board.findings[0].message
     board.power_cycle()
     board.sleep(30 * MS)
     assert board.levels("rst_n", "avdd_en") == (1, 1)

@@ -147,6 +147,19 @@ def test_an_asynchronous_input_passes_two_flip_flops(tmp_path):
     assert simulate(tmp_path, verilog("duty_decoder"), "duty_decoder", body) == "3"
 
 
+@pytest.mark.needs("iverilog")
+@pytest.mark.parametrize("elapsed", [0, 12, 22])
+def test_a_pulse_under_way_at_power_up_gives_no_false_first_duty(elapsed, tmp_path):
+    body = f"""initial begin : wave integer now;
+        enable = 1;
+        for (now = {elapsed}; duty == 0; now = now + 1) begin
+            pwm = now % 100 < 25; #1 clk = 1; #1 clk = 0;
+        end
+        $display("%0d", duty);
+    end"""
+    assert simulate(tmp_path, verilog("duty_decoder"), "duty_decoder", body) == "256"
+
+
 @pytest.mark.filterwarnings("ignore::amaranth.hdl.UnusedElaboratable")
 @pytest.mark.parametrize(
     ("arguments", "message"),

@@ -2,21 +2,27 @@
 
 from edgelit.checks.log import Log, duration, percent
 from edgelit_rtl.spec import tps65154 as spec
-from edgelit_rtl.spec.timing import MS
+
+from .surroundings import reach
 
 _RAIL_SECTIONS = {"vcc": "5.3.1.3", "avdd": "5.3.2.3", "vgl": "5.3.4.3", "vgh": "5.3.3.3"}
+_SOURCES = {"vcc": "VIN", "vgl": "AVDD"}
 
 
 class RailFaults:
     def __init__(self, log: Log) -> None:
         self._log, self._signals, self._levels = log, log.signals, log.signals.levels
+        self._vcc_came_up = False
         log.signals.watch(self._latched, "fault")
         log.signals.watch(self._vcc_changed, "vcc_en", "vcc_good")
 
     def _latched(self) -> None:
+        levels = self._levels
         for bit, rail in enumerate(spec.RAILS):
-            if self._levels["fault"] >> bit & 1:
-                self._rail_failed(rail, bool(self._levels["rail_short"] >> bit & 1))
+            if levels["fault"] >> bit & 1:
+                # A VCC that never came up was not yet watched for a short.
+                watched = rail != "vcc" or self._vcc_came_up
+                self._rail_failed(rail, watched and bool(levels["rail_short"] >> bit & 1))
 
     def _rail_failed(self, rail: str, shorted: bool) -> None:
         time = duration(self._signals.timing.shortened(spec.UNDERVOLTAGE_TIME))
@@ -33,23 +39,12 @@ class RailFaults:
         )
 
     def _fraction(self, rail: str) -> str:
-        return f"{rail.upper()} was at {percent(self._levels[f'rail.{rail}'])} of its set value"
+        held = self._levels[f"rail.{rail}"]
+        most = reach(self._levels["supply"], self._levels).get(rail, held)
+        if most < held:
+            return f"From {_SOURCES[rail]}, {rail.upper()} reaches {percent(most)} of its set value"
+        return f"{rail.upper()} was at {percent(held)} of its set value"
 
     def _vcc_changed(self) -> None:
-        signals, timing = self._signals, self._signals.timing
-        if self._levels["vcc_en"] and not self._levels["vcc_good"]:
-            # A VCC that came up and then sagged latches its fault before this.
-            wait = timing.cycles(timing.shortened(spec.UNDERVOLTAGE_TIME) + MS)
-            signals.alarm(self._vcc_stuck, signals.cycle + wait)
-        else:
-            signals.cancel(self._vcc_stuck)
-
-    def _vcc_stuck(self) -> None:
-        self._log.report(
-            "sequence.rail_fault",
-            f"{self._fraction('vcc')}; it must reach {percent(spec.UNDERVOLTAGE_FRACTION)}",
-            cause="start",
-            at=self._signals.since["vcc_en"],
-            consequence="The power-up sequence waits for it, with RST low and the panel dark",
-            section="5.4.2.1",
-        )
+        levels = self._levels
+        self._vcc_came_up = bool(levels["vcc_en"] and (self._vcc_came_up or levels["vcc_good"]))

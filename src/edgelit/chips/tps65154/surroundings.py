@@ -23,6 +23,13 @@ def _vgl_reach(avdd: float) -> float:
     return min(0.0, spec.VGL_DROP_VOLTS - avdd)
 
 
+def reach(supply: float, values: Values) -> dict[str, float]:
+    """The fraction of its set value that VCC can reach from VIN, and VGL from AVDD's set value."""
+    most = {"vcc": supply, "vgl": _vgl_reach(_set_value("avdd", values))}
+    # Rounded, so that 5.6 V of 8 V is exactly 70 %.
+    return {rail: round(volts / _set_value(rail, values), 9) for rail, volts in most.items()}
+
+
 def _below(limit: float, fractions: Mapping[str, float]) -> int:
     return sum(1 << bit for bit, part in enumerate(fractions.values()) if part < limit)
 
@@ -57,7 +64,8 @@ class TPS65154(Surroundings):
         settings = self.settings
         vin_ok = self._supply_above("uvlo", settings["uvlo_rising"], settings["uvlo_falling"])
         # Below UVLO the chip is switching its rails off, which is no fault.
-        fractions = self._reached(feedback) if vin_ok else self.fractions
+        within = reach(self.volts, feedback) if vin_ok else {}
+        fractions = {rail: min(part, within.get(rail, 1)) for rail, part in self.fractions.items()}
         detect = _set_value("vdet", feedback) if feedback["vdet_code"] else 0
         return {
             "vin_ok": vin_ok,
@@ -71,15 +79,6 @@ class TPS65154(Surroundings):
             "ovp": self._at_limit(feedback, _set_value("ovp", feedback), "open"),
             "no_current": self._strings_that_are("open", "grounded"),
         }
-
-    def _reached(self, feedback: Values) -> dict[str, float]:
-        """The fraction of its set value that each rail has once every soft start is over."""
-        parts = dict(self.fractions)
-        parts["vcc"] = min(parts["vcc"], self.volts / _set_value("vcc", feedback))
-        reach = _vgl_reach(_set_value("avdd", feedback))
-        parts["vgl"] = min(parts["vgl"], reach / _set_value("vgl", feedback))
-        # Rounded, so that 5.6 V of 8 V is exactly 70 %.
-        return {rail: round(part, 9) for rail, part in parts.items()}
 
     def sink_ma(self, led: str, values: Values) -> float:
         return self.settings["string_current"] * 1e3
