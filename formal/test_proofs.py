@@ -58,7 +58,7 @@ def test_a_planted_bug_breaks_its_proof(name, tmp_path):
 
 
 def test_every_core_and_chip_has_a_planted_bug():
-    wiring_only = {"__init__", "lookup", "logic", "shell"}
+    wiring_only = {"__init__", "interfaces", "lookup", "logic", "shell"}
     files = [path for part in ("cores", "chips") for path in (RTL / part).glob("*.py")]
     designs = {path.relative_to(RTL).as_posix() for path in files if path.stem not in wiring_only}
     assert designs == {bug.file for bug in BUGS.values()}
