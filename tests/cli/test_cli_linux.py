@@ -25,12 +25,14 @@ def on_a_bare_x86_machine(monkeypatch, tmp_path):
         (["--module", "built.ko"], "built.ko: a module is built from source"),
         (["--module", "."], ".: there is no .c file in this folder"),
         (["--dts", "absent.dts"], "absent.dts: there is no such file"),
+        (["--dts", "wide.dts"], "wide.dts: this is compiled, or is UTF-16"),
         (["--kernel", "."], ".: this is not a Linux source tree"),
         (["--bus", "-1"], "there is no bus -1"),
     ],
 )
 def test_what_is_missing_is_named(edgelit, options, message):
     Path("built.ko").touch()
+    Path("wide.dts").write_text("&i2c { };", encoding="utf-16")
     outcome = edgelit("linux", "tps61177a", *options, "--", "true")
     assert outcome.exit_code == 2
     assert message in outcome.stderr

@@ -34,6 +34,12 @@ def test_for_ends_a_daemon(linux):
     assert result["stdout"] == "tick\n" * 3
 
 
+def test_a_reboot_ends_the_run(linux):
+    program = "import ctypes; print('once', flush=True); ctypes.CDLL(None).reboot(0x1234567)"
+    result = linux(CHIP, [sys.executable, "-c", program], status=1)
+    assert (result["stdout"], "was shut down" in result["stderr"]) == ("once\n", True)
+
+
 def test_a_command_that_is_missing_is_named(linux):
     assert "absent: cannot be run: No such file" in linux(CHIP, ["absent"], status=2)["stderr"]
 

@@ -30,6 +30,7 @@ class Call(IntEnum):
     NOT_STARTED = 11
     ENDED = 12
     PANIC = 13
+    SHUTDOWN = 14
 
 
 class Request(NamedTuple):

@@ -26,6 +26,7 @@ enum wire_call {
     WIRE_NOT_STARTED, /* first: errno */
     WIRE_ENDED,       /* first: the command's exit status */
     WIRE_PANIC,
+    WIRE_SHUTDOWN,
 };
 
 struct wire_request {

@@ -128,6 +128,8 @@ class Linux(Guest):
             case Call.ENDED:
                 status = request.first
                 raise Ending(status, f"{self._command[0]} has ended with status {status}")
+            case Call.SHUTDOWN:
+                raise self._failure(1, "was shut down")
             case Call.PANIC:
                 raise self._after_panic()
             case _:
@@ -153,7 +155,7 @@ class Linux(Guest):
 
     def _after_exit(self, returncode: int) -> Ending:
         self._require_boot()
-        return self._failure(1, "stopped before the command had ended,")
+        return self._failure(1, "stopped")
 
     def _after_panic(self) -> Ending:
         if _HANG.search(self._log.read_text(errors="replace")):

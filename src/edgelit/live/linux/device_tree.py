@@ -16,11 +16,21 @@ _QUIET = ("-Wno-unit_address_vs_reg", "-Wno-avoid_unnecessary_addr_size", "-Wno-
 _HEADER = re.compile(rb"/(dts-v1|plugin)/\s*;")
 
 
+def check_fragment(fragment: str) -> None:
+    if not os.path.isfile(fragment):
+        raise InputError(f"{fragment}: there is no such file")
+    # The preprocessor would take all of a UTF-16 file for nothing.
+    if b"\0" in Path(fragment).read_bytes():
+        raise InputError(f"{fragment}: this is compiled, or is UTF-16; give the source in UTF-8")
+
+
 def build_device_tree(kernel: Kernel, fragment: str | None, blob: Path, warn: Announce) -> None:
     try:
         said = _compile(kernel, fragment, blob)
     except ToolError as error:
         lines = str(error).partition("\n")[2]
+        if fragment is None or not lines:
+            raise
         raise InputError(f"{lines}\n{fragment}: the device tree does not compile") from None
     if said:
         warn(said.rstrip())

@@ -9,11 +9,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from edgelit.base.errors import InputError
 from edgelit.toolchain.cache import cached
 from edgelit.toolchain.tools import find_tool
 
-from .device_tree import build_device_tree
+from .device_tree import build_device_tree, check_fragment
 from .kernel import Announce, Kernel, build_kernel
 from .modules import Module, build_module, check_module
 
@@ -40,8 +39,8 @@ def built_system(
 ) -> Iterator[System]:
     for source in sources:
         check_module(source)
-    if dts is not None and not os.path.isfile(dts):
-        raise InputError(f"{dts}: there is no such file")
+    if dts is not None:
+        check_fragment(dts)
 
     kernel = build_kernel(tree, announce)
     # The folder's name goes on the kernel's command line, which has no way to quote.

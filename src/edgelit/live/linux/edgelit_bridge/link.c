@@ -8,6 +8,7 @@
 #include <linux/of.h>
 #include <linux/panic_notifier.h>
 #include <linux/platform_device.h>
+#include <linux/reboot.h>
 #include <linux/uaccess.h>
 #include <asm/unistd.h>
 #include <os.h>
@@ -114,7 +115,15 @@ static void report_time(struct timer_list *timer)
 
 static DEFINE_TIMER(heartbeat, report_time);
 
-/* Panics and hangs */
+/* Shutdowns, panics and hangs */
+
+/* Or a reboot would run the command again, and again. */
+static int report_shutdown(struct notifier_block *block, unsigned long event, void *command)
+{
+	return call(WIRE_SHUTDOWN, 0, 0, NULL, 0, NULL);
+}
+
+static struct notifier_block shutdown_block = { .notifier_call = report_shutdown };
 
 static int report_panic(struct notifier_block *block, unsigned long event, void *message)
 {
@@ -221,6 +230,7 @@ static int __init start(void)
 	msleep(20);
 	origin_ns = exact_ns();
 	report_time(&heartbeat);
+	register_reboot_notifier(&shutdown_block);
 	atomic_notifier_chain_register(&panic_notifier_list, &panic_block);
 	return error ?: catch_hangs() ?: misc_register(&streams[0]) ?: misc_register(&streams[1]) ?:
 	       platform_driver_register(&controller_driver);
