@@ -1,6 +1,7 @@
 """The duty of a PWM input, from one rise to the next. `_edge` is the rule; locking saves time."""
 
 from collections.abc import Sequence
+from math import ceil
 
 from edgelit.model.kernel import Line, Part, Signal, Simulator
 from edgelit.model.waves import NEVER, Wave
@@ -53,7 +54,10 @@ class DutyDecoder(Part):
             self._locked_to = None
             self._level, self._last_edge = locked_to.at(now - 1), locked_to.last_edge(now - 1)
             self._period_start = locked_to.last_rise(now - 1)
-            self._result_shows = self._period_start + LATENCY
+            # A rise that comes before the last result has shown is not measured.
+            stride = ceil(LATENCY / locked_to.period) * locked_to.period
+            measured = self._result_shows - LATENCY
+            self._result_shows += (self._period_start - measured) // stride * stride
         if not self._enable.value:
             self._enabled_since = NEVER
             self._rest(self._init)
@@ -104,9 +108,10 @@ class DutyDecoder(Part):
     def _repeats(self, wave: Wave, now: int) -> bool:
         """Whether this period of `wave`, and all that follow, will give the last result again."""
         return (
-            wave.period == self._period >= LATENCY
+            wave.period == self._period > 1
             and max(wave.high, wave.low) <= self._timeout
-            and self._period_start == wave.last_rise(now) == self._result_shows - LATENCY
+            and self._period_start == wave.last_rise(now)
+            and (self._period_start - (self._result_shows - LATENCY)) % wave.period == 0
             and self._last_edge == wave.last_edge(now)
             and self._result == self._duty_of(wave.high, wave.period)
         )

@@ -14,11 +14,15 @@ class InputFilter(Part):
         self._wave = LOW
         self._level_since = 0
         self._passed = LOW
+        #: Each pulse of the wave that could change the output is too short to.
+        self._blocking = False
         self.o = Line(sim)
 
     def react(self, now: int) -> int:
         old, wave, samples, passed = self._wave, self._i.value, self._samples, self._passed
         self._wave = wave
+        if self._blocking:
+            self._level_since = old.last_edge(now - 1)
         if not passed.steady:
             # The old wave was passing whole, with its edges unattended.
             self._level_since = old.last_edge(now - 1)
@@ -28,7 +32,14 @@ class InputFilter(Part):
 
         proven = self._level_since + samples - 1
         due = wave.next_edge(now)
-        if now < proven:
+        self._blocking = (
+            not wave.steady
+            and self._level_since == wave.last_edge(now)
+            and (wave.high if passed == LOW else wave.low) < samples
+        )
+        if self._blocking:
+            due = NEVER
+        elif now < proven:
             due = min(due, proven)
         elif min(wave.high, wave.low) >= samples and wave.last_edge(now) + samples - 1 <= now:
             passed, due = wave.delayed(samples + SYNCHRONISER), NEVER
