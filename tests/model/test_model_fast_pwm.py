@@ -1,4 +1,4 @@
-"""A wave too fast for the duty decoder or the filter costs no work for each edge, and stays exact."""
+"""A wave too fast for the duty decoder or the filter costs nothing an edge, and stays exact."""
 
 import random
 
