@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import edgelit_rtl
+from edgelit.toolchain.tools import find_cocotb_simulator
 from harness.suite import failures_in
 
 ROOT = Path(__file__).parent.parent
@@ -114,8 +115,9 @@ def test_wrong_phase_offset_planted_in_the_rtl_fails_the_phase_shift_bench(tmp_p
     assert source.count(right) == 1, "plant the fault where the offsets now come from"
     core.write_text(source.replace(right, wrong), encoding="utf-8")
 
+    simulator = "verilator" if find_cocotb_simulator().name == "verilator" else "icarus"
     done = run(
-        *(sys.executable, "-m", "pytest", "tb/test_phase_shift.py", "-k", "verilator"),
+        *(sys.executable, "-m", "pytest", "tb/test_phase_shift.py", "-k", simulator),
         *("-p", "no:cacheprovider", f"--basetemp={tmp_path / 'run'}"),
         cwd=ROOT,
         PYTHONPATH=str(tmp_path),

@@ -41,7 +41,8 @@ def described_ports(text):
 
 def lint(folder, text):
     (folder / "design.v").write_text(text)
-    return find_verilator().run("--lint-only", "--quiet", "design.v", cwd=folder)
+    # An older one has no --quiet.
+    return find_verilator("5.024").run("--lint-only", "--quiet", "design.v", cwd=folder)
 
 
 def simulate(folder, text, name, body, generation="-g2012"):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from edgelit.base.errors import ToolError
 
-from .tools import VERILATOR_FOR_COCOTB, MissingTool, Tool, find_tool, find_verilator
+from .tools import MissingTool, Tool, find_cocotb_simulator, find_tool, find_verilator
 
 #: Says what it has found, or raises a ToolError that says how to get it.
 _Need = Callable[[], str]
@@ -71,13 +71,6 @@ def _kernel_source() -> str:
     return ", ".join(archive.name.partition(".tar")[0] for archive in archives)
 
 
-def _cocotb_simulator() -> str:
-    try:
-        return _named(find_verilator(VERILATOR_FOR_COCOTB))
-    except MissingTool:
-        return _named(find_tool("iverilog"))
-
-
 _COCOTB = _extra("tb", "cocotb")
 _NEEDS: dict[str, list[_Need]] = {
     "The model: run, replay, regs": [lambda: f"Python {platform.python_version()}"],
@@ -95,7 +88,7 @@ _NEEDS: dict[str, list[_Need]] = {
     "FST captures": [
         _packages("run `pip install pywellen`, which on Windows needs Rust", "pywellen")
     ],
-    "cocotb benches of Verilog": [_COCOTB, _cocotb_simulator],
+    "cocotb benches of Verilog": [_COCOTB, lambda: _named(find_cocotb_simulator())],
     "cocotb benches of VHDL": [_COCOTB, *_programs("ghdl")],
     "FPGA boards: bitstream": [
         _extra(

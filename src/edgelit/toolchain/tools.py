@@ -116,6 +116,14 @@ def find_verilator(oldest: str = VERILATOR_FOR_ENGINE) -> Tool:
     return own
 
 
+def find_cocotb_simulator() -> Tool:
+    """A Verilator that is new enough for cocotb, or else Icarus."""
+    try:
+        return find_verilator(VERILATOR_FOR_COCOTB)
+    except MissingTool:
+        return find_tool("iverilog")
+
+
 def _numbers(release: str) -> list[int]:
     return [int(part) for part in release.split(".")]
 
