@@ -50,6 +50,7 @@ def session(samples=SAMPLES, rate="1 MHz", bits=(0, 1), width=1, chunk=1 << 22):
     )
     metadata = (
         f"[global]\nsigrok version=0.5.2\n\n[device 1]\ncapturefile=logic-1\nsamplerate={rate}\n"
+        f"total probes={8 * width}\n"
         f"probe{bits[0] + 1}=SCL\nprobe{bits[1] + 1}=SDA\nunitsize={width}\n"
     )
     parts = range(0, len(data), chunk)

@@ -35,12 +35,27 @@ def test_session_version_1_with_an_indented_line_and_unstored_probes(tmp_path):
     assert read(write_zip(tmp_path / "a.sr", members)) == EDGES
 
 
+@pytest.mark.parametrize(
+    ("old", "new"), [("=SCL", r"=\sSCL"), ("[device 1]", "[device 2]")], ids=["escape", "device 2"]
+)
+def test_session_metadata_as_sigrok_reads_it(old, new, tmp_path):
+    members = files.session()
+    members["metadata"] = members["metadata"].replace(old, new)
+    assert read(write_zip(tmp_path / "a.sr", members)) == EDGES
+
+
+def test_a_session_with_a_byte_to_spare(tmp_path):
+    members = files.session(width=2)
+    members["logic-1-1"] += b"\0"
+    assert read(write_zip(tmp_path / "a.sr", members)) == EDGES
+
+
 def test_edges_on_either_side_of_a_block_boundary(tmp_path):
-    samples = [(0, 0)] * 65_535 + [(1, 0), (1, 1), (0, 1)]
+    samples = [(0, 0)] * 131_071 + [(1, 0), (1, 1), (0, 1)]
     assert read(write_zip(tmp_path / "a.sr", files.session(samples)))[2:5] == [
-        (0.065535, "scl", 1),
-        (0.065536, "sda", 1),
-        (0.065537, "scl", 0),
+        (0.131071, "scl", 1),
+        (0.131072, "sda", 1),
+        (0.131073, "scl", 0),
     ]
 
 
@@ -92,6 +107,30 @@ def test_a_simulation_has_scopes_unknown_levels_and_exact_times(kind, saved, tmp
     assert read(path) == [(0, "en", 1), (0, "pwm", 0), (2e-6, "en", 0), (4e-6, "pwm", 1)]
 
 
+@pytest.mark.needs("vcd2fst")
+def test_a_bit_of_a_vector_in_an_fst(tmp_path):
+    path = write_fst(tmp_path / "a.fst", SIMULATION.replace("bx ", "b0 "))
+    assert read(path, {"en": "data[3]", "pwm": "data[2]"})[:3] == [
+        (0, "en", 0),
+        (0, "pwm", 0),
+        (1e-6, "en", 1),
+    ]
+
+
+def test_a_second_column_of_times_is_not_passed_over(saved):
+    text = "Time [s],EN,Time [s],PWM\n0,0,0,0\n0.001,1,0.050,1\n0.100,1,0.100,1\n"
+    assert read(saved(text))[2:4] == [(0.001, "en", 1), (0.05, "pwm", 1)]
+
+
+def test_two_columns_of_times_that_drift_apart_over_many_blocks(saved):
+    rows = "".join(f"{n * 3},{n % 2},{n * 7},{n % 2}\n" for n in range(20_000))
+    edges = read(saved("Time [us],EN,Time [us],PWM\n" + rows))
+    for pin, step in (("en", 3), ("pwm", 7)):
+        found = [(round(time * 1e6), level) for time, name, level in edges if name == pin]
+        assert found == [(n * step, n % 2) for n in range(20_000)]
+    assert edges == sorted(edges, key=lambda edge: edge[0])
+
+
 def test_vcd_glitch_of_no_length_is_no_edge(saved):
     assert (
         read(saved(files.vcd().replace("#3\n", "#3\n0! b1 ! $comment 0! #1 $end\n#3\n"))) == EDGES
@@ -112,8 +151,17 @@ def test_time_counts_from_the_first_row(start, saved):
         files.sigrok_timed_csv(heading=""),
         files.sigrok_timed_csv(heading="samples,logic,logic"),
         re.sub(r"(?m)^(\d.*)", r"\1,1.5", files.sigrok_csv(heading="logic,logic,V DC\n")),
+        re.sub(r"(?m)^(\d.*)", r"\1,0", files.sigrok_csv(heading="")),
     ],
-    ids=["names", "no labels", "time", "time, no labels", "sample numbers", "analog column"],
+    ids=[
+        "names",
+        "no labels",
+        "time",
+        "time, no labels",
+        "sample numbers",
+        "analog column",
+        "trigger, no labels",
+    ],
 )
 def test_sigrok_csv_options(text, saved):
     assert read(saved(text)) == EDGES

@@ -1,3 +1,6 @@
+import re
+import shlex
+
 import pytest
 from capture_files import PINS
 
@@ -72,3 +75,13 @@ def test_a_wrong_pin_is_refused(match):
         match("D0", clk="D0")
     with pytest.raises(InputError, match="en is given two channels"):
         match("D0,D1", en="D0", enb="D1")
+
+
+@pytest.mark.parametrize("names", ["Channel 0,Channel 1", "a$b,it's", "d[0],d[1]", "Channel 0"])
+def test_the_suggested_mapping_can_be_pasted(names, match):
+    with pytest.raises(InputError) as refusal:
+        match(names)
+    words = shlex.split(re.search(r"such as (.*)\. The", str(refusal.value))[1])
+    assert list(match(names, **dict(word.split("=") for word in words)).values()) == names.split(
+        ","
+    )

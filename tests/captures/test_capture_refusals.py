@@ -27,7 +27,11 @@ CASES = [
     ("\ufeff \r\n", ": is empty"),
     (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", ": is not a capture"),
     ("supply 3.3V\nsleep 60ms\n", ": is not a capture"),
-    ('name,type,start_time\n"I2C","start",0.1\n', ": is not a capture"),
+    ('name,type,start_time\n"I2C","start",0.1\n', ": is a decoded log with no I2C address"),
+    (b"\x17\x08Dtracing6\0", ": is trace-cmd's binary record; save what `trace-cmd report` prints"),
+    (b"\x0f\x0f:WFM#003\0", ": is a Tektronix waveform; save the waveform as CSV"),
+    (b"\x7f\x01\n\x01\nData save2\0", ": is a session of Saleae Logic 1"),
+    ("$timescale 1ns $end\n" + "$var\n" * 250_001, ": declares more than the limit of 250,000"),
     (b"<SALEAE>\0\0\0\0", ": is Saleae's binary export"),
     (gzip.compress(VCD.encode(), mtime=0), ": is compressed with gzip"),
     ("x" * 2_000_000, ":1: the line is over a million characters long"),
@@ -43,7 +47,7 @@ CASES = [
     (VCD.replace("#10", "#86400000001"), ": lasts longer than the limit of 24 hours"),
     (VCD.replace("1 us", "0 us"), ":1: '0us' is not a timescale"),
     (VCD.replace("$timescale 1 us $end", ""), ": has no $timescale"),
-    (VCD.replace("wire 1", "wire 8"), ": has no one-bit logic channels"),
+    (VCD.replace("wire 1", "real 64"), ": has no channels of levels or volts"),
     (VCD.replace("1!", "x!").replace("0!", "x!"), ": the channel for scl is never 0 or 1"),
     ("Time [s],SCL,SDA\n", ": is truncated: it has a heading and no rows"),
     (CSV[:-3], ":7: the heading has 3 columns, but this row has 2; is the file truncated?"),
@@ -56,7 +60,7 @@ CASES = [
     (CSV.replace("0.000006000", "1e999999"), ":5: '1e999999' is not a time"),
     (CSV.replace("6000,1", "6000,0.5"), ":5: 'SCL' is '0.5', not 0 or 1"),
     (CSV.replace("0.000010000", "90000"), ": lasts longer than the limit of 24 hours"),
-    ("Time [s],A\n0.0,3.28\n0.1,0.02\n", ": has no one-bit logic channels"),
+    ("Time [s],A\n0.0,on\n0.1,off\n", ": has no channels of levels or volts"),
     (files.logic2_iso().replace("-05T", "-35T"), ":5: '2023-05-35T00"),
     (files.sigrok_csv()[:-3], ":14: the heading has 2 columns, but this row has 1"),
     (files.sigrok_csv().replace("1 MHz", "0 Hz"), ": states a sample rate of 0 Hz"),
@@ -68,6 +72,11 @@ CASES = [
 @pytest.mark.parametrize(("content", "cause"), CASES, ids=[cause for _, cause in CASES])
 def test_bad_text(content, cause, saved):
     assert refusal(saved(content)).startswith(cause)
+
+
+def test_a_format_that_only_its_name_gives_away(tmp_path):
+    (tmp_path / "a.psdata").write_bytes(bytes(range(256)))
+    assert refusal(tmp_path / "a.psdata") == ": is a PicoScope session; save the waveform as CSV"
 
 
 def test_24_hours_are_allowed(saved):
@@ -102,7 +111,7 @@ def _without(members, name):
         (files.session(rate="1 Hz"), "states a sample rate of 1 Hz"),
         (files.session(rate="9000 GHz"), "states a sample rate of 9e+12 Hz"),
         (files.session(rate="100 Hz") | {"logic-1-1": bytes(8_640_001)}, "24 hours"),
-        (files.session(width=2) | {"logic-1-1": bytes(3)}, "ends inside a sample"),
+        ({"header": "[version]", "L-0/0": ""}, "is a DSView session; in DSView, export it as VCD"),
         (_without(files.session(), "logic-1-1"), "holds no logic samples"),
         (_without(files.session(chunk=3), "logic-1-2"), "its part 'logic-1-2' is missing"),
     ],

@@ -94,6 +94,23 @@ def test_transfers_equal_sigroks_decode(stem, kind, tmp_path):
 
 
 @pytest.mark.needs("sigrok-cli")
+@pytest.mark.parametrize("stem", ["ad5258", "i2c-sht21", "glasgow", "rtc_ds1307", "ltc2607", SCAN])
+def test_sigroks_annotations_replay_to_the_same_transfers(stem, tmp_path):
+    decoder = "i2c:scl={scl}:sda={sda}".format(**wiring(stem)[0])
+    text = sigrok(stem, "-P", decoder, "-A", "i2c=addr-data", "--protocol-decoder-samplenum")
+    (tmp_path / "log").write_text(text)
+    capture = open_capture(tmp_path / "log")
+    transfers = replayed("tps61177a", capture.edges(capture.match(BUS)), capture.sample_period_s)
+    assert [(each.address, each.read, each.data) for each in transfers] == sigrok_transfers(stem)
+
+
+def test_an_oscilloscopes_square_wave():
+    edges = list(open_capture(real("keysight")).edges({"pwm": "1"}))[1:-1]
+    assert len(edges) == 5
+    assert 2 / (edges[4][0] - edges[0][0]) == pytest.approx(1200, rel=0.01)
+
+
+@pytest.mark.needs("sigrok-cli")
 def test_the_longest_capture_gives_the_same_replay_in_each_format(tmp_path):
     """Equal edges give equal transfers, which spares two more runs of two million edges."""
     captures = [open_capture(converted(SCAN, kind, tmp_path)) for kind in ("sr", "vcd", "csv")]

@@ -6,7 +6,7 @@ from the message follow the pattern. The longest pattern that fits decides.
 
 from fnmatch import fnmatchcase
 
-I2C_TIMES = ("i2c.t_*", "i2c.f_scl", "config.sample_rate")
+I2C_TIMES = ("i2c.t_*", "i2c.f_scl", "config.sample_rate", "limit.input_level")
 SECTIONS = {
     "tps65154": {
         "4.3 Recommended Operating Conditions": ("pwm.*",),
@@ -28,7 +28,7 @@ SECTIONS = {
         "5.5.1.1.1 I2C Interface": I2C_TIMES,
         "5.5.1.1.2 Slave Addresses": ("i2c.shifted_address",),
         "5.5.1.1.3 Write Protect": ("i2c.nack: *WP",),
-        "5.5.2 Programming Examples": ("i2c.*",),
+        "5.5.2 Programming Examples": ("i2c.*", "config.unread_*", "config.unknown_*", "*_gap"),
         "5.5.2.3 Saving Contents of all RAM Registers to EEPROM": ("eeprom.*",),
         "5.6 Register Map": ("config.unmapped_register",),
         "5.6.1.1 CONFIG": ("config.reserved_bits: *CONFIG",),

@@ -2,6 +2,7 @@ import json
 import re
 from pathlib import Path
 
+import checks_capture_limits  # noqa: F401
 import checks_chip_limits  # noqa: F401
 import checks_pin_limits  # noqa: F401
 import pytest
@@ -65,5 +66,5 @@ def test_every_rule_has_one_row_in_the_docs():
 
 
 def test_rule_names_have_the_promised_prefixes():
-    prefixes = {"i2c", "easyscale", "pwm", "eeprom", "config", "sequence"}
+    prefixes = {"i2c", "easyscale", "pwm", "eeprom", "config", "sequence", "limit"}
     assert {name.split(".")[0] for name in RULES} == prefixes

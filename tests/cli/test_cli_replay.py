@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -116,3 +117,40 @@ def test_refusals(edgelit, arguments, cause):
     outcome = edgelit("replay", "tps65154", capture("Channel 0", *wave(100, 0.5, 2)), *arguments)
     assert (outcome.exit_code, outcome.stdout) == (2, "")
     assert cause in outcome.stderr
+
+
+def test_the_readmes_line_replays_the_first_boot_of_the_example(result_of, monkeypatch):
+    root = Path(__file__).parents[2]
+    monkeypatch.chdir(root)
+    line = re.search(r"^edgelit (replay [^#\n]*)", (root / "README.md").read_text("utf-8"), re.M)
+    result = result_of(*line[1].split(), "--strict")
+    assert len(result["transfers"]) == 13
+    assert (result["eeprom"]["AVDD"], result["eeprom"]["VDET"]) == (0x1F, 0x0F)
+
+
+TRACE = "".join(
+    f"sh-1 [000] 1.00{bus}000: i2c_write: i2c-{bus} #0 a=074 f=0000 l=2 [03-0{bus}]\n"
+    for bus in (1, 2)
+)
+
+
+def test_the_bus_is_chosen_by_a_flag_or_in_a_script(edgelit, result_of, script):
+    Path("trace.txt").write_text(TRACE)
+    assert "choose one with bus=" in edgelit("replay", "tps65154", "trace.txt").stderr
+    assert result_of("replay", "tps65154", "trace.txt", "--bus", 2)["registers"]["AVDD"] == 2
+    name = script("supply 3.3V", "sleep 60ms", "replay trace.txt bus=1")
+    assert result_of("run", "tps65154", name)["registers"]["AVDD"] == 1
+
+
+def test_the_summary_says_which_threshold_was_used(edgelit, script):
+    name = capture("EN (V)", (0.1, 100), (3.3, 100))
+    assert "threshold 1.7 V" in edgelit("replay", "tps65154", name).stdout
+    assert "threshold 1.2 V" in edgelit("replay", "tps65154", name, "--threshold", "1.2V").stdout
+    lines = script(f"replay {name} threshold=900 mV")
+    assert "threshold 0.9 V" in edgelit("run", "tps65154", lines).stdout
+
+
+def test_a_long_reading_shows_its_progress(edgelit, monkeypatch):
+    monkeypatch.setattr("edgelit.cli.terminal._PACE_IN_LOG", (0, 0))
+    outcome = edgelit("replay", "tps65154", capture("EN", (1, 100)))
+    assert "100 % of the capture read" in outcome.stderr

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from .protocol import Change
+from .recording import Remark
 
 
 class Observer:
@@ -33,6 +34,9 @@ class Observer:
 
     def source(self, cycle: int, sample_period_s: float | None) -> None:
         """From `cycle` the pins replay a capture sampled this coarsely; None when it has ended."""
+
+    def remark(self, cycle: int, remark: Remark) -> None:
+        """The capture has more to say than its edges show, such as that a level was unknown."""
 
     def finish(self, cycle: int) -> None:
         """The run is over."""

@@ -12,6 +12,7 @@ from edgelit.base.errors import EdgelitError, InputError
 from edgelit.base.files import StrPath
 from edgelit.base.observer import Observer
 from edgelit.base.protocol import Setup
+from edgelit.base.recording import Edge
 from edgelit.base.records import Finding, Frame, Measurement, Transfer
 from edgelit.chips import profile_of
 from edgelit.explain.darkness import why_dark
@@ -22,7 +23,7 @@ from .easyscale_controller import EasyScaleController
 from .eeprom_file import EepromFile
 from .i2c_controller import I2CController
 from .measure import is_lit, measure
-from .player import Edge, replay
+from .player import replay
 from .result import result
 from .timeline import Timeline
 

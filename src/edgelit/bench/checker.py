@@ -7,7 +7,9 @@ from typing import Any
 
 from edgelit.base.observer import Observer
 from edgelit.base.protocol import Change
+from edgelit.base.recording import Remark
 from edgelit.base.records import Finding, Frame, Transfer
+from edgelit.checks.capture_rules import CaptureRules
 from edgelit.checks.easyscale_rules import EasyScaleRules
 from edgelit.checks.easyscale_wire import EasyScaleWire
 from edgelit.checks.i2c_bus import I2CBus
@@ -42,6 +44,7 @@ class Checker(Observer):
         self._log = log = Log(chip, signals, rulebook.sections, analog.settings, saves_so_far)
         rules = rulebook.attach(log)
         self._wire: I2CWire | EasyScaleWire
+        bus = None
         if chip.bus == "i2c":
             bus = I2CBus(log, rules, rulebook.data_hold)
             self._wire = I2CWire(timing, bus, rulebook.data_hold)
@@ -49,6 +52,7 @@ class Checker(Observer):
         else:
             self._wire = EasyScaleWire(chip, signals, EasyScaleRules(log, rulebook.shutdown_low))
             self._frames = self._wire.frames
+        self._capture = CaptureRules(log, rulebook.inputs, bus)
 
     @property
     def transfers(self) -> list[Transfer]:
@@ -90,6 +94,9 @@ class Checker(Observer):
 
     def source(self, cycle: int, sample_period_s: float | None) -> None:
         self._waiting.append((cycle, SAMPLE_PERIOD, sample_period_s))
+
+    def remark(self, cycle: int, remark: Remark) -> None:
+        self._waiting.append((cycle, self._capture.remark, (remark,)))
 
     def finish(self, cycle: int) -> None:
         self._until = max(self._until, cycle + 1)

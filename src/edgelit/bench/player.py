@@ -1,26 +1,28 @@
 """Plays a capture's edges into the chip's pins, a batch at a time."""
 
-from collections.abc import Iterable
+from collections import deque
+from collections.abc import Callable, Iterable
 from itertools import chain
 
 from edgelit.base.errors import InputError
+from edgelit.base.observer import Observer
 from edgelit.base.protocol import Change
+from edgelit.base.recording import Edge, Edges, Gap, Patient, Remark, Untimed
 from edgelit.base.records import Measurement
 from edgelit.chips import Surroundings
-from edgelit_rtl.spec.i2c import STANDARD
-from edgelit_rtl.spec.timing import US
+from edgelit_rtl.spec.i2c import FAST, STANDARD
+from edgelit_rtl.spec.timing import MS, US
 
 from .measure import Span
 from .timeline import Timeline
-
-#: (seconds from the start of the capture, pin, level)
-Edge = tuple[float, str, int]
 
 _BATCH = 4096
 _SCL, _SDA = "scl_i", "sda_i"
 # Long enough for the chip to see a STOP that is the capture's last edge.
 _TAIL = 2 * US
 _LONGEST_S = 1e6
+#: A log's controller waits this long for the chip, which is longer than any save.
+_PATIENCE = 1000 * MS
 
 
 def replay(
@@ -41,7 +43,7 @@ def replay(
             break
         first[port] = 1 if edge[2] else 0
 
-    player = _Player(timeline, analog)
+    player = _Player(timeline, analog, edges.remarks if isinstance(edges, Edges) else ())
     player.prepare(first)
     feed = timeline.feed
     start = timeline.cycle
@@ -55,7 +57,7 @@ def replay(
 
 
 class _Player:
-    def __init__(self, timeline: Timeline, analog: Surroundings) -> None:
+    def __init__(self, timeline: Timeline, analog: Surroundings, remarks: Iterable[Remark]) -> None:
         self.measurement: Measurement | None = None
         self._timeline = timeline
         self._analog = analog
@@ -63,6 +65,9 @@ class _Player:
         self._span: Span | None = None
         #: The cycles still to come in which the measurement begins and ends.
         self._marks: list[int] = []
+        self._remarks = deque(remarks)
+        #: The cycle of the capture's time 0, which moves on when a log's controller waits.
+        self._start = 0
         self._ports: dict[str, str] = {}
         #: The capture begins with SDA low under a high SCL. Taking SDA low now would be a START,
         #: so it waits for SCL to fall.
@@ -82,15 +87,20 @@ class _Player:
     def play(self, first: dict[str, int], edges: Iterable[Edge], span: Iterable[int]) -> None:
         timeline, ports = self._timeline, self._ports
         start, clock_hz = timeline.cycle, timeline.timing.clock_hz
+        self._start = start
         self._marks = [start + offset for offset in span]
         batch: list[Change] = []
         for port, level in first.items():
             self._claim(port, batch, start)
             batch.append((start, port, level))
-        last, cycle = 0.0, start
+        last, cycle, due = 0.0, start, self._heed(batch, 0)
         for time_s, pin, level in edges:
-            if not last <= time_s <= _LONGEST_S:
-                raise InputError(f"a capture's time cannot go from {last:.9g} s to {time_s:.9g} s")
+            if not last <= time_s <= due:
+                if not last <= time_s <= _LONGEST_S:
+                    raise InputError(
+                        f"a capture's time cannot go from {last:.9g} s to {time_s:.9g} s"
+                    )
+                due, start = self._heed(batch, time_s), self._start
             last, cycle = time_s, start + round(time_s * clock_hz)
             if pin not in ports:
                 ports[pin] = self._description.ports[self._description.pin(pin)]
@@ -106,8 +116,50 @@ class _Player:
             if len(batch) >= _BATCH:
                 self._run(batch, cycle)
         self._run(batch, max([cycle + timeline.timing.cycles_up(_TAIL), *self._marks]))
+        self._heed(batch, _LONGEST_S)
         if self._sda_owed:
             self._move_sda_under_low_scl(0)
+
+    def _heed(self, batch: list[Change], before_s: float) -> float:
+        """Act on the remarks before a time, and return the time of the next."""
+        timeline, remarks = self._timeline, self._remarks
+        while remarks and remarks[0].time_s < before_s:
+            remark = remarks.popleft()
+            if isinstance(remark, Patient):
+                if pull := self._description.chip.open_drain.get(_SCL):
+                    self._run(batch, self._cycle(remark.time_s))
+                    self._wait_while([pull])
+                continue
+            self._run(batch, self._cycle(remark.time_s))
+            timeline.feed.tell(timeline.cycle, _telling(timeline.cycle, remark))
+            if isinstance(remark, Untimed):
+                self._wait_while(list(timeline.roles.saves))
+            elif isinstance(remark, Gap) and _SDA in self._ports.values():
+                self._clear_bus(self._cycle(remark.time_s + remark.idle_s))
+        return remarks[0].time_s if remarks else _LONGEST_S
+
+    def _cycle(self, time_s: float) -> int:
+        return self._start + round(time_s * self._timeline.timing.clock_hz)
+
+    def _wait_while(self, outputs: list[str]) -> None:
+        """Put the rest of the capture off until these outputs are low."""
+        timeline = self._timeline
+        began, step = timeline.cycle, timeline.timing.cycles(100 * US)
+        deadline = began + timeline.timing.cycles(_PATIENCE)
+        while any(timeline.outputs[port] for port in outputs) and timeline.cycle < deadline:
+            timeline.run(timeline.cycle + step)
+        self._start += timeline.cycle - began
+
+    def _clear_bus(self, deadline: int) -> None:
+        """A gap may cut a transfer while the chip pulls SDA, which would hide the next START."""
+        timeline, pull = self._timeline, self._description.chip.open_drain[_SDA]
+        phase = timeline.timing.cycles_up(FAST.t_low)
+        while timeline.cycle + 3 * phase < deadline:
+            timeline.run(timeline.cycle + phase)
+            if not timeline.outputs[pull]:
+                return
+            now = timeline.cycle
+            timeline.play([(now, _SCL, 0), (now + phase, _SCL, 1)], now + phase)
 
     def _claim(self, port: str, batch: list[Change], cycle: int) -> None:
         """Take a pin over from a steady wave."""
@@ -134,3 +186,7 @@ class _Player:
         moves = ((_SCL, 0), (_SDA, level), (_SCL, scl))
         changes = [(now + pause * index, *move) for index, move in enumerate(moves, 1)]
         timeline.play(changes, now + pause * (len(moves) + 1))
+
+
+def _telling(cycle: int, remark: Remark) -> Callable[[Observer], None]:
+    return lambda observer: observer.remark(cycle, remark)

@@ -1,4 +1,4 @@
-"""Logic-analyser captures and simulator dumps, read as a stream of edges."""
+"""Captures, simulator dumps and decoded logs, read as a stream of edges."""
 
 from .capture import Capture, open_capture
 from .preparation import prepare

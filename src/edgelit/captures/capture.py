@@ -1,44 +1,68 @@
 """A capture of any format: its channels, how finely it was sampled, and its edges in seconds."""
 
 import os
-import stat
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from fractions import Fraction
+from math import isfinite
 
 from edgelit.base.errors import InputError
 from edgelit.base.files import StrPath
+from edgelit.base.recording import Edges, Note, Remark, Voltages
 
-from .fst import FstReader, is_fst
+from .formats import open_reader
+from .log_reader import LogOptions, LogReader
 from .matching import Matcher, label_channels
-from .reader import TIME, Events, Reader
+from .reader import MAX_DURATION_S, Blocks, Channel, Progress, Reader
 from .sigrok import SigrokReader
-from .spacing import sample_spacing
-from .table import CsvReader
-from .text import HEAD_BYTES, decode_head
-from .vcd import FIRST_COMMAND, VcdReader
+from .spacing import Spacing
+from .tracer import Tracer
+from .volts import Comparator, Histogram
 
 MIN_RATE_HZ = 100
 MAX_RATE_HZ = 10**12
-MAX_DURATION_S = 24 * 3600
 
 _RATE_RANGE = "from 100 Hz to 1 THz"
 _RATE_HINT = "give the true one, such as rate=500kHz"
-_OTHER_FORMATS = {
-    b"<SALEAE>": "is Saleae's binary export; in Logic, export the raw data as CSV",
-    b"\x1f\x8b": "is compressed with gzip; unpack it first",
-}
 
 
-def open_capture(path: StrPath, *, rate_hz: float | None = None) -> "Capture":
-    """Read the header of a sigrok session, VCD, FST or CSV, whatever the file is called.
+def open_capture(
+    path: StrPath,
+    *,
+    rate_hz: float | None = None,
+    threshold: float | None = None,
+    bus: int | str | None = None,
+    address_bits: int | None = None,
+    addresses: Collection[int] = (),
+    progress: Progress | None = None,
+) -> "Capture":
+    """Open a capture, a dump or a decoded log, whatever the file is called.
 
     `rate_hz` replaces the sample rate that the file states, which stretches its times. If the file
     has times and states no rate, they stand, and `rate_hz` only says how finely they were sampled.
+    `threshold` is for channels of volts. `bus` and `address_bits` are for logs, where the chip's
+    `addresses` help to do without them. `progress` is told what fraction has been read.
     """
     name = os.fspath(path)
+    if rate_hz is not None and not MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
+        raise InputError(f"{name}: the rate must be {_RATE_RANGE}, not {rate_hz:g} Hz")
+    if threshold is not None and not isfinite(threshold):
+        raise InputError(f"{name}: the threshold must be a voltage, not {threshold}")
+    if address_bits not in (None, 7, 8):
+        raise InputError(f"{name}: address_bits must be 7 or 8, not {address_bits}")
+    progress = progress or _quietly
+    options = LogOptions(rate_hz, None if bus is None else str(bus), address_bits, addresses)
     with _reading(name):
-        return Capture(_open_reader(name), rate_hz)
+        reader = open_reader(name, options, progress)
+    if isinstance(reader, LogReader):
+        rate_hz = None
+    elif (bus, address_bits) != (None, None):
+        raise reader.refusal("is no decoded log, so it has no bus or address_bits to choose")
+    return Capture(reader, rate_hz, threshold, progress)
+
+
+def _quietly(fraction: float) -> None:
+    pass
 
 
 @contextmanager
@@ -49,38 +73,23 @@ def _reading(path: str) -> Iterator[None]:
         raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
 
 
-def _open_reader(path: str) -> Reader:
-    mode = os.stat(path).st_mode
-    if not stat.S_ISREG(mode):
-        kind = "a folder" if stat.S_ISDIR(mode) else "a pipe or device; save it to a file first"
-        raise InputError(f"{path}: cannot be read: it is {kind}")
-    with open(path, "rb") as file:
-        head = file.read(HEAD_BYTES)
-    if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        return SigrokReader(path)
-    if is_fst(head):
-        return FstReader(path)
-    for mark, cause in _OTHER_FORMATS.items():
-        if head.startswith(mark):
-            raise InputError(f"{path}: {cause}")
-    text = decode_head(head).replace("\r", "\n")
-    if not text.strip() and len(head) < HEAD_BYTES:
-        raise InputError(f"{path}: is empty")
-    if "\0" in text:
-        raise InputError(f"{path}: is not a capture: it is not a sigrok session, an FST or text")
-    return VcdReader(path) if FIRST_COMMAND.search(text) else CsvReader(path)
-
-
 class Capture:
-    """Made by `open_capture`. It holds no samples: each use reads the file anew."""
+    """Made by `open_capture`. It reads the file once for each choice of channels; volts twice."""
 
-    def __init__(self, reader: Reader, rate_hz: float | None) -> None:
-        self._reader = reader
-        self._channels = label_channels(reader.channels)
-        if not self._channels:
-            raise reader.refusal("has no one-bit logic channels")
-        self._matcher = Matcher(reader.path, self._channels)
-        rate = self._rate(rate_hz)
+    def __init__(
+        self,
+        reader: Reader,
+        rate_hz: float | None,
+        threshold: float | None = None,
+        progress: Progress = _quietly,
+    ) -> None:
+        self._reader, self._threshold, self._progress = reader, threshold, progress
+        if not reader.channels:
+            raise reader.refusal("has no channels of levels or volts")
+        self._matcher = Matcher(reader.path, label_channels(reader.channels))
+        #: The names of the channels, in the file's order. A vector's bits are not listed.
+        self.channels = tuple(self._matcher.channels)
+        rate = self._stated_rate() if rate_hz is None else Fraction(rate_hz)
         if reader.tick_s is None:
             if rate is None:
                 raise reader.refusal(f"states no sample rate; {_RATE_HINT}")
@@ -89,19 +98,16 @@ class Capture:
             self._tick_s = reader.tick_s * reader.rate_hz / rate
         else:
             self._tick_s = reader.tick_s
-        self._period_s: Fraction | None = None
-        if rate or reader.simulated:
-            self._period_s = max(self._tick_s, 1 / rate if rate else Fraction(0))
+        self._known_period_s: Fraction | None = None
+        if rate or reader.exact:
+            self._known_period_s = max(self._tick_s, 1 / rate if rate else Fraction(0))
+        self._seen_period_s = 0.0
         self._max_ticks = int(MAX_DURATION_S / self._tick_s)
-        self._valid = False
+        self._traced: dict[tuple[tuple[str, str], ...], Tracer] = {}
         if isinstance(reader, SigrokReader) and reader.samples > self._max_ticks:
-            raise self._too_long()
+            raise reader.too_long()
 
-    def _rate(self, given: float | None) -> Fraction | None:
-        if given is not None:
-            if not MIN_RATE_HZ <= given <= MAX_RATE_HZ:
-                raise self._reader.refusal(f"the rate must be {_RATE_RANGE}, not {given:g} Hz")
-            return Fraction(given)
+    def _stated_rate(self) -> Fraction | None:
         stated = self._reader.rate_hz
         if stated is not None and not MIN_RATE_HZ <= stated <= MAX_RATE_HZ:
             raise self._reader.refusal(
@@ -111,17 +117,12 @@ class Capture:
         return stated
 
     @property
-    def channels(self) -> tuple[str, ...]:
-        """The names of the one-bit channels, in the file's order."""
-        return tuple(self._channels)
-
-    @property
     def sample_period_s(self) -> float:
         """How late an edge may be. If the file does not say, it is read through to see."""
-        if self._period_s is None:
-            self.validate()
-        assert self._period_s is not None
-        return float(self._period_s)
+        if self._known_period_s:
+            return float(self._known_period_s)
+        self.validate()
+        return self._seen_period_s
 
     def match(
         self, pins: Mapping[str, Iterable[str]], mapping: Mapping[str, str] | None = None
@@ -130,84 +131,78 @@ class Capture:
 
         `pins` has each pin's other names. If the choice is unclear, the error lists the channels.
         """
+        if isinstance(self._reader, LogReader) and "scl" not in pins:
+            raise self._reader.refusal("is a log of I2C, and this chip has no I2C interface")
         chosen = self._matcher.match(pins, mapping or {})
-        self._first_levels(self._pins_by_signal(chosen))
+        self._trace(chosen)
         return chosen
 
     def validate(self) -> None:
-        """Read the file through, so that a fault in it is raised now and not during a replay."""
-        if not self._valid:
-            spacing = sample_spacing((tick for tick, _, _ in self._events(())), self._tick_s)
-            self._period_s = self._period_s or spacing
-            self._valid = True
+        """Read the file through, unless that has been done, so that a fault in it is raised now."""
+        if not self._traced:
+            self._trace({})
 
-    def edges(self, channels: Mapping[str, str]) -> Iterator[tuple[float, str, int]]:
+    def edges(self, channels: Mapping[str, str]) -> Edges:
         """`(time_s, pin, level)` in order of time, given each pin's channel.
 
         It opens with every pin's level at time 0, the first sample. If the capture goes on after
         its last edge, it closes by repeating a level at the time of its end.
         """
-        pins = self._pins_by_signal(channels)
-        levels = self._first_levels(pins)
-        for signal, names in pins.items():
-            for pin in names:
-                yield 0.0, pin, levels[signal]
-        numerator, denominator = self._tick_s.as_integer_ratio()
-        last_edge = tick = 0
-        for tick, settled in self._steps(pins):
-            # In the order of the pins, so that the order of a file's columns changes nothing.
-            for signal in pins if len(settled) > 1 else settled:
-                level = settled.get(signal, levels[signal])
-                if level != levels[signal]:
-                    levels[signal], last_edge = level, tick
-                    for pin in pins[signal]:
-                        yield tick * numerator / denominator, pin, level
-        if tick > last_edge and pins:
-            signal = next(iter(pins))
-            yield tick * numerator / denominator, pins[signal][0], levels[signal]
+        reader, tracer = self._reader, self._trace(channels)
+        remarks = sorted([*reader.remarks, *tracer.remarks], key=lambda remark: remark.time_s)
+        return Edges(tracer.edges(), remarks)
 
-    def _pins_by_signal(self, channels: Mapping[str, str]) -> dict[int, list[str]]:
-        pins: dict[int, list[str]] = {}
-        for pin, name in channels.items():
-            pins.setdefault(self._channels[self._matcher.find(name)].signal, []).append(pin)
-        return pins
+    def _trace(self, names: Mapping[str, str]) -> Tracer:
+        labels = {pin: self._matcher.find(name) for pin, name in names.items()}
+        key = tuple(labels.items())
+        if key not in self._traced:
+            self._traced[key] = self._read(labels)
+        return self._traced[key]
 
-    def _first_levels(self, pins: Mapping[int, list[str]]) -> dict[int, int]:
-        """A signal that starts unknown, as in a simulation, starts at its first known level."""
-        levels: dict[int, int] = {}
-        for _, settled in self._steps(pins):
-            levels = settled | levels
-            if len(levels) == len(pins):
-                return levels
-        pin = next(names[0] for signal, names in pins.items() if signal not in levels)
-        raise self._reader.refusal(f"the channel for {pin} is never 0 or 1")
+    def _read(self, labels: Mapping[str, str]) -> Tracer:
+        channels = {pin: self._matcher.channels[label] for pin, label in labels.items()}
+        analog = {pin: each for pin, each in channels.items() if each.analog}
+        comparators = self._comparators(analog) if analog else {}
+        tracer = Tracer(self._reader, self._tick_s, {pin: comparators.get(pin) for pin in labels})
+        spacing = Spacing()
+        for rows in self._rows(list(channels.values()), 0.5 if analog else 0, 1):
+            tracer.take(rows)
+            if not self._known_period_s:
+                spacing.add(rows.ticks)
+        tracer.finish()
+        tracer.remarks += self._remarks_on_volts(labels, comparators)
+        # Differences of times in seconds are not exact, and must not outbid the grid by that.
+        step_s = float(f"{tracer.coarsest_step_s:.6g}")
+        self._seen_period_s = max(float(spacing.grid(self._tick_s)), step_s)
+        return tracer
 
-    def _steps(self, signals: Collection[int]) -> Iterator[tuple[int, dict[int, int]]]:
-        """Each time with the levels given at it, of which the last counts; then the end."""
-        now = 0
-        settled: dict[int, int] = {}
-        for tick, signal, level in self._events(signals):
-            if tick != now:
-                if settled:
-                    yield now, settled
-                    settled = {}
-                now = tick
-            if signal != TIME:
-                settled[signal] = level
-        yield now, settled
+    def _comparators(self, channels: Mapping[str, Channel]) -> dict[str, Comparator]:
+        histograms = {pin: Histogram() for pin in channels}
+        for rows in self._rows(list(channels.values()), 0, 0.5):
+            for histogram, volts in zip(histograms.values(), rows.values, strict=True):
+                histogram.add(volts)
+        return {
+            pin: histogram.comparator(self._threshold)
+            for pin, histogram in histograms.items()
+            if not histogram.is_logic(channels[pin].in_volts)
+        }
 
-    def _events(self, signals: Collection[int]) -> Events:
-        """The reader's events, in ticks from the first."""
-        with _reading(self._reader.path), closing(self._reader.events(signals)) as events:
-            start = None
-            for tick, signal, level in events:
-                if start is None:
-                    start = tick
-                if tick - start > self._max_ticks:
-                    raise self._too_long()
-                yield tick - start, signal, level
+    def _remarks_on_volts(
+        self, labels: Mapping[str, str], comparators: Mapping[str, Comparator]
+    ) -> Iterator[Remark]:
+        if self._threshold is not None and not comparators:
+            yield Note(0, "no channel holds volts, so the threshold is not used")
+        for pin, each in comparators.items():
+            yield Note(0, f"{labels[pin]} {each.words()}")
+            yield Voltages(0, pin, each.low, each.high, each.threshold)
 
-    def _too_long(self) -> InputError:
-        return self._reader.refusal(
-            "lasts longer than the limit of 24 hours; is its sample rate or unit of time wrong?"
+    def _rows(self, channels: Sequence[Channel], begin: float, end: float) -> Blocks:
+        """One pass through the file, which is this part of all the reading."""
+        blocks = self._reader.rows(
+            channels, lambda done: self._progress(begin + done * (end - begin))
         )
+        with _reading(self._reader.path), closing(blocks):
+            for rows in blocks:
+                if rows.ticks[-1:].tolist()[0] > self._max_ticks:
+                    raise self._reader.too_long()
+                yield rows

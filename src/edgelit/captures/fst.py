@@ -13,7 +13,7 @@ import sys
 import tempfile
 import weakref
 import zlib
-from collections.abc import Collection, Generator
+from collections.abc import Generator, Sequence
 from contextlib import closing
 from fractions import Fraction
 from pathlib import Path
@@ -22,7 +22,8 @@ from typing import Any
 from edgelit.base.errors import ToolError
 
 from . import fst_child
-from .reader import LEVELS, MAX_UNPACKED_BYTES, TIME, Channel, Events, Reader
+from .dump import DumpRows, declared, is_simulator
+from .reader import MAX_UNPACKED_BYTES, Blocks, Channel, Progress, Reader
 
 _BLOCK = struct.Struct(">BQ")
 _HEADER_BLOCK = _BLOCK.pack(0, 329)
@@ -46,11 +47,12 @@ class FstReader(Reader):
         self._plain = self._unwrapped()
         self._start, self._end = self._check_blocks()
         (header,) = self._ask_child(None)
-        self.writer = header["writer"]
         self.tick_s = header["factor"] * Fraction(10) ** header["exponent"]
         self.channels = [
-            Channel(name, signal, tuple(scope)) for name, signal, scope in header["channels"]
+            declared(name, width, signal, tuple(scope))
+            for name, width, signal, scope in header["channels"]
         ]
+        self.exact = is_simulator(header["writer"], self.channels)
 
     def _unwrapped(self) -> str:
         """A writer may gzip the whole file as it closes it, which pywellen cannot stream."""
@@ -112,17 +114,20 @@ class FstReader(Reader):
         if status:
             raise self.refusal(_DAMAGED)
 
-    def events(self, signals: Collection[int]) -> Events:
-        now = self._start
-        yield now, TIME, 0
-        with closing(self._ask_child(list(signals))) as batches:
+    def rows(self, channels: Sequence[Channel], progress: Progress) -> Blocks:
+        rows = DumpRows(channels, self._start)
+        wanted = set(rows.signals)
+        if not self.exact or not wanted:
+            # The sample period shows in the times of all the wires.
+            wanted |= {each.signal for each in self.channels if not each.indices}
+        with closing(self._ask_child(sorted(wanted))) as batches:
             for batch in batches:
                 for tick, signal, value in batch:
-                    if tick < now:
-                        raise self.refusal(f"time runs backwards, from {now} to {tick}")
-                    now = tick
-                    if signal not in signals:
-                        yield now, TIME, 0
-                    elif value in LEVELS:
-                        yield now, signal, LEVELS[value]
-        yield max(now, self._end), TIME, 0
+                    if tick < rows.now:
+                        raise self.refusal(f"time runs backwards, from {rows.now} to {tick}")
+                    rows.advance(tick)
+                    rows.set(signal, value)
+                yield from rows.take()
+                progress(float(rows.now - self._start) / max(1, self._end - self._start))
+        rows.advance(max(rows.now, self._end))
+        yield from rows.finish()

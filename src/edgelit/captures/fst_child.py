@@ -1,7 +1,7 @@
 """The child process of fst.py. It runs as a script, and imports nothing of edgelit.
 
-Arguments: the file, and as JSON the signals wanted: null for the header, [] for every time at
-which one changes. It answers in lines of JSON.
+Arguments: the file, and as JSON the signals wanted, or null for the header. It answers in lines
+of JSON.
 """
 
 import json
@@ -37,7 +37,7 @@ def _answer(path: str, wanted: list[int] | None, out: TextIO) -> None:
     patience_s = 3 + os.path.getsize(path) / 1e5
     _allow(patience_s)
     waveform = pywellen.Waveform(path, multi_threaded=False, stream_only=True)
-    wires = [var for var in waveform.all_vars() if var.is_1bit and var.var_type != "Event"]
+    wires = [var for var in waveform.all_vars() if var.is_bit_vector and var.var_type != "Event"]
     # Two objects for one signal are not equal, but they print alike.
     numbers: dict[str, int] = {}
     for var in wires:
@@ -51,6 +51,7 @@ def _answer(path: str, wanted: list[int] | None, out: TextIO) -> None:
             "channels": [
                 (
                     var.name,
+                    var.bitwidth,
                     numbers[str(var.signal_id)],
                     var.full_name.removesuffix(var.name).split(".")[:-1],
                 )
@@ -70,7 +71,8 @@ def _answer(path: str, wanted: list[int] | None, out: TextIO) -> None:
         _allow(patience_s)
 
     def note(tick: int, signal_id: Any, value: int | str) -> None:
-        batch.append((tick, numbers[str(signal_id)], str(value)))
+        bits = value if isinstance(value, str) else f"{value:b}"
+        batch.append((tick, numbers[str(signal_id)], bits))
         if len(batch) == _BATCH:
             send()
 

@@ -1,15 +1,18 @@
 """Decides which channel of a capture drives which pin."""
 
 import re
+import shlex
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import islice
 
 from edgelit.base.errors import InputError
 
 from .reader import Channel, printable, quoted
 
 _LISTED = 40
-_NUMBERED = re.compile(r"(?:d|ch|channel)?(\d+)")
+_NUMBERED = re.compile(r"(?:d|dio|c|ch|channel)?(\d+)v?|(?:ch|channel)?([a-h])")
+_BIT = re.compile(r"(.+?) ?\[(-?\d{1,9})\]")
 _BUS_PREFIX = re.compile(r"^i2c\d*")
 
 
@@ -19,8 +22,16 @@ def _plain(name: str) -> str:
 
 
 def _number(name: str) -> str | None:
+    """The number or letter by which an instrument knows a channel."""
     match = _NUMBERED.fullmatch(_plain(name))
-    return match[1] if match else None
+    return (match[1] or match[2]) if match else None
+
+
+def _word(label: str) -> str:
+    """A channel's name as a shell or a script needs it."""
+    if re.fullmatch(r"[\w.+/-]+", label):
+        return label
+    return shlex.quote(label) if re.search(r'["$`!\\]', label) else f'"{label}"'
 
 
 def _path(channel: Channel) -> str:
@@ -32,19 +43,23 @@ def label_channels(channels: Sequence[Channel]) -> dict[str, Channel]:
     scoped = len({channel.scope for channel in channels}) > 1
     labelled: dict[str, Channel] = {}
     seen: Counter[str] = Counter()
-    for channel in channels:
+    # An analyser may record a line both ways, and then the logic channel gets the plain name.
+    for channel in sorted(channels, key=lambda channel: channel.analog):
         label = name = printable(_path(channel) if scoped else channel.name, 400)
         while label in labelled:
             seen[name] += 1
             label = f"{name}#{seen[name] + 1}"
         labelled[label] = channel
-    return labelled
+    labels = {id(channel): label for label, channel in labelled.items()}
+    return {labels[id(channel)]: channel for channel in channels}
 
 
 class Matcher:
     def __init__(self, path: str, channels: Mapping[str, Channel]) -> None:
         self._path = path
-        self._channels = channels
+        #: The channels of one bit, and those bits of vectors that have been asked for.
+        self.channels = {label: each for label, each in channels.items() if not each.indices}
+        self._vectors = {label: each for label, each in channels.items() if each.indices}
 
     def match(
         self, pins: Mapping[str, Iterable[str]], mapping: Mapping[str, str]
@@ -61,7 +76,7 @@ class Matcher:
             if pin in chosen:
                 raise InputError(f"{self._path}: {pin} is given two channels")
             chosen[pin] = self.find(wanted)
-        taken = {self._channels[label].signal for label in chosen.values()}
+        taken = {self.channels[label].wire for label in chosen.values()}
         for pin in names:
             if pin not in chosen and (label := self._named_like(pin, names[pin], taken)):
                 chosen[pin] = label
@@ -70,44 +85,60 @@ class Matcher:
 
     def find(self, wanted: str) -> str:
         """The channel that the user means, by the strictest reading that fits any."""
-        if wanted in self._channels:
+        if wanted in self.channels:
+            return wanted
+        # Vectors first, for without its brackets `d[1]` would be taken for D1.
+        if (bit := _BIT.fullmatch(wanted)) and (label := self._among(self._vectors, bit[1])):
+            vector, index = self._vectors[label], int(bit[2])
+            if vector.indices and index in vector.indices:
+                label = f"{label}[{index}]"
+                self.channels[label] = vector._replace(
+                    name=f"{vector.name}[{index}]", indices=None, bit=vector.indices.index(index)
+                )
+                return label
+        if label := self._among(self.channels, wanted.removesuffix("[0:0]")):
+            return label
+        raise self._unclear(f"there is no channel {quoted(wanted)}")
+
+    def _among(self, channels: Mapping[str, Channel], wanted: str) -> str | None:
+        if wanted in channels:
             return wanted
         folded, plain, number = wanted.casefold(), _plain(wanted), _number(wanted)
         readings: tuple[Callable[[str, Channel], bool], ...] = (
             lambda label, channel: folded in (label.casefold(), _path(channel).casefold()),
             lambda _, channel: _path(channel).casefold().endswith(f".{folded}"),
             lambda _, channel: bool(plain) and _plain(channel.name) == plain,
+            lambda _, channel: channel.analog and f"{_plain(channel.name)}v" == plain,
             lambda _, channel: number is not None and _number(channel.name) == number,
         )
         for fits in readings:
-            if labels := [label for label, each in self._channels.items() if fits(label, each)]:
-                return self._only(labels, quoted(wanted))
-        raise self._unclear(f"there is no channel {quoted(wanted)}")
+            if found := {label: each for label, each in channels.items() if fits(label, each)}:
+                return self._only(found, quoted(wanted))
+        return None
 
-    def _named_like(self, pin: str, names: set[str], taken: set[int]) -> str | None:
-        labels = [
-            label
-            for label, channel in self._channels.items()
-            if channel.signal not in taken and _BUS_PREFIX.sub("", _plain(channel.name)) in names
-        ]
-        return self._only(labels, pin) if labels else None
+    def _named_like(self, pin: str, names: set[str], taken: set[tuple[int, int]]) -> str | None:
+        found = {
+            label: channel
+            for label, channel in self.channels.items()
+            if _BUS_PREFIX.sub("", _plain(channel.name)) in names and channel.wire not in taken
+        }
+        return self._only(found, pin) if found else None
 
-    def _only(self, labels: list[str], what: str) -> str:
-        """In a simulation the board's wire is the outermost one of its name."""
-        depth = min(len(self._channels[label].scope) for label in labels)
-        outermost = [label for label in labels if len(self._channels[label].scope) == depth]
-        if len({self._channels[label].signal for label in outermost}) > 1:
+    def _only(self, found: Mapping[str, Channel], what: str) -> str:
+        """Logic goes before volts. In a simulation the board's wire is the outermost one."""
+        best = min((each.analog, len(each.scope)) for each in found.values())
+        labels = [label for label, each in found.items() if (each.analog, len(each.scope)) == best]
+        if len({found[label].wire for label in labels}) > 1:
             raise self._unclear(
-                f"{what} could be {' or '.join(outermost[:_LISTED])}; choose with PIN=CHANNEL"
+                f"{what} could be {' or '.join(labels[:_LISTED])}; choose with PIN=CHANNEL"
             )
-        return outermost[0]
+        return labels[0]
 
     def _check_complete(self, pins: list[str], chosen: dict[str, str]) -> None:
         if not chosen:
-            first = next(iter(self._channels))
             raise self._unclear(
                 f"no channel is named like a pin ({', '.join(pins)}); "
-                f"say which is which with PIN=CHANNEL, such as {pins[0]}={first}"
+                f"say which is which with PIN=CHANNEL, such as {self._example(pins)}"
             )
         for one, other in (("scl", "sda"), ("sda", "scl")):
             if one in chosen and other in pins and other not in chosen:
@@ -118,8 +149,23 @@ class Matcher:
         if "scl" in chosen and chosen["scl"] == chosen.get("sda"):
             raise self._unclear(f"scl and sda cannot both be {chosen['scl']}")
 
+    def _example(self, pins: list[str]) -> str:
+        """A whole mapping, which works as it stands."""
+        labels = list(islice(self.channels, 2))
+        for label, vector in islice(self._vectors.items(), 1):
+            labels += [f"{label}[{index}]" for index in (vector.indices or ())[1::-1]]
+        if "scl" in pins and len(labels) > 1:
+            return f"scl={_word(labels[0])} sda={_word(labels[1])}"
+        pin = next((pin for pin in pins if pin not in ("scl", "sda")), pins[0])
+        return f"{pin}={_word(labels[0])}"
+
     def _unclear(self, cause: str) -> InputError:
-        labels = list(self._channels)
+        labels = list(self.channels)
+        labels += [
+            f"{label}[{each.indices[-1]}:{each.indices[0]}]"
+            for label, each in self._vectors.items()
+            if each.indices
+        ]
         more = f" and {len(labels) - _LISTED} more" if len(labels) > _LISTED else ""
         return InputError(
             f"{self._path}: {cause}. The channels are {', '.join(labels[:_LISTED])}{more}"

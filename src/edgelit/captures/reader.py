@@ -2,65 +2,93 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Generator
-from dataclasses import dataclass
+from collections.abc import Callable, Generator, Sequence
 from fractions import Fraction
+from typing import Any, NamedTuple
+
+from numpy.typing import NDArray
 
 from edgelit.base.errors import InputError
+from edgelit.base.recording import Note, Remark
 
 MAX_UNPACKED_BYTES = 4 << 30
-
-#: (tick, signal, level). The signal `TIME` only says that the file has reached that tick.
-Events = Generator[tuple[int, int, int], None, None]
-TIME = -1
-
-#: A released line (z) is taken as pulled up. An unknown level (x) is absent, and changes nothing.
-LEVELS = {"0": 0, "1": 1, "z": 1, "Z": 1, "h": 1, "H": 1, "l": 0, "L": 0}
+MAX_DURATION_S = 24 * 3600
 
 #: Powers of ten, by SI prefix, of the units in which files give times.
 TIME_PREFIXES = {"": 0, "m": -3, "u": -6, "µ": -6, "μ": -6, "n": -9, "p": -12, "f": -15}
 
+Array = NDArray[Any]
+#: Is told what fraction of a file has been read.
+Progress = Callable[[float], None]
+
 _RATE = re.compile(r"(\d{1,20}(?:[.,]\d{1,20})?)\s*([kmgt]?)(?:hz)?", re.IGNORECASE)
-_SIMULATORS = re.compile(
-    r"edgelit|icarus|verilat|amaranth|ghdl|\bnvc\b|modelsim|questa|\bvcs\b|xcelium|xmsim|vivado",
-    re.IGNORECASE,
-)
 
 
-@dataclass(frozen=True)
-class Channel:
+class Channel(NamedTuple):
     name: str
-    #: Channels with the same signal are one wire under several names.
     signal: int
     scope: tuple[str, ...] = ()
+    #: It may hold volts, so its threshold must be found.
+    analog: bool = False
+    #: The file says that it does.
+    in_volts: bool = False
+    #: The indices of a vector's bits, from the least significant.
+    indices: range | None = None
+    #: Which bit of a vector's signal it is, counted from the least significant.
+    bit: int = 0
+
+    @property
+    def wire(self) -> tuple[int, int]:
+        """Channels with the same wire are one under several names."""
+        return self.signal, self.bit
+
+
+class Rows(NamedTuple):
+    """A stretch of a capture, with one row or more. Each row holds until the next."""
+
+    #: From the first row of the file. They never fall.
+    ticks: Array
+    #: For each channel that was asked for: 0 and 1, or volts. NaN is an unknown level.
+    values: list[Array]
+    #: In a table, the line that each row is on.
+    lines: Array | None = None
+    #: In a dump, whether each row is one at which dumping was off.
+    paused: Array | None = None
+
+
+Blocks = Generator[Rows, None, None]
 
 
 class Reader(ABC):
-    """Reads the file's header when made, and the rest anew for each call of `events`."""
+    """Reads the file's header when made, and the rest anew for each call of `rows`."""
 
     channels: list[Channel]
     #: The length of a tick, or None if a tick is a sample.
     tick_s: Fraction | None = None
     #: The sample rate that the file states.
     rate_hz: Fraction | None = None
-    #: The program that wrote the file, if it says.
-    writer = ""
+    #: The times are exact, not those of the next sample.
+    exact = False
 
     def __init__(self, path: str) -> None:
         self.path = path
-
-    @property
-    def simulated(self) -> bool:
-        """The times are exact, not those of the next sample."""
-        return _SIMULATORS.search(self.writer) is not None
+        self.remarks: list[Remark] = []
 
     @abstractmethod
-    def events(self, signals: Collection[int]) -> Events:
-        """The levels of these signals in order of time, between a first and a last `TIME`.
+    def rows(self, channels: Sequence[Channel], progress: Progress) -> Blocks:
+        """The whole file, checked as it is read.
 
-        A level may be repeated. With no signals it checks the whole file and, unless ticks are
-        samples, gives every time in it.
+        Unless ticks are samples, there is a row for every time in it, whichever channel moved.
         """
+
+    def note(self, text: str) -> None:
+        if Note(0, text) not in self.remarks:
+            self.remarks.append(Note(0, text))
+
+    def too_long(self) -> InputError:
+        return self.refusal(
+            "lasts longer than the limit of 24 hours; is its sample rate or unit of time wrong?"
+        )
 
     def refusal(self, cause: str, line: int | None = None) -> InputError:
         return InputError(f"{self.path}:{line}: {cause}" if line else f"{self.path}: {cause}")

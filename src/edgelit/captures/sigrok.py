@@ -3,19 +3,32 @@
 import re
 import zipfile
 import zlib
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import NamedTuple
+
+import numpy as np
 
 from edgelit.base.errors import InputError
 
-from .reader import MAX_UNPACKED_BYTES, TIME, Channel, Events, Reader, quoted
+from .other_formats import other_archive
+from .reader import MAX_UNPACKED_BYTES, Array, Blocks, Channel, Progress, Reader, Rows, quoted
 from .text import decode_head
 
-_BLOCK_SAMPLES = 1 << 16
+_BLOCK_SAMPLES = 1 << 17
 _MAX_METADATA_BYTES = 1 << 20
 _MAX_SAMPLE_BYTES = 128
-#: For each bit of a byte, the table with which `bytes.translate` leaves only that bit.
-_BIT_TABLES = [bytes(value >> bit & 1 for value in range(256)) for bit in range(8)]
+_VOLTS = np.dtype("<f4")
+#: The signal that holds every logic channel, each in a bit. Analog ones go by their numbers.
+_LOGIC = -1
+_ESCAPES = {"s": " ", "t": "\t", "n": "\n", "r": "\r"}
+
+
+class _Stream(NamedTuple):
+    chunks: list[str]
+    #: Bytes in a sample.
+    width: int
+    samples: int
 
 
 class SigrokReader(Reader):
@@ -24,25 +37,30 @@ class SigrokReader(Reader):
         with self._archive() as archive:
             self._check_members(archive)
             device = self._device(archive)
-            self._chunks = self._find_chunks(archive, device.get("capturefile", "logic-1"))
-            size = sum(archive.getinfo(name).file_size for name in self._chunks)
-        width = device.get("unitsize", "1")
-        if not re.fullmatch(r"[0-9]{1,3}", width) or not 0 < int(width) <= _MAX_SAMPLE_BYTES:
-            raise self.refusal(f"its metadata gives an impossible unitsize, {quoted(width)}")
-        self._width = int(width)
-        self.samples, spare = divmod(size, self._width)
-        if spare:
-            raise self.refusal("is truncated: it ends inside a sample")
+            width = device.get("unitsize", "1")
+            if not re.fullmatch(r"[0-9]{1,3}", width) or not 0 < int(width) <= _MAX_SAMPLE_BYTES:
+                raise self.refusal(f"its metadata gives an impossible unitsize, {quoted(width)}")
+            # Version 1 can name more probes than it stored.
+            channels = [
+                Channel(device[key], _LOGIC, bit=bit)
+                for bit in range(8 * int(width))
+                if (key := f"probe{bit + 1}") in device
+            ]
+            stem = device.get("capturefile", "logic-1")
+            self._streams = {_LOGIC: self._stream(archive, stem, int(width))}
+            for key, name in device.items():
+                if analog := re.fullmatch(r"analog([0-9]{1,4})", key):
+                    number = int(analog[1])
+                    channels.append(Channel(name, number, analog=True, in_volts=True))
+                    self._streams[number] = self._stream(
+                        archive, f"analog-1-{number}", _VOLTS.itemsize
+                    )
+        self.channels = [each for each in channels if self._streams[each.signal].samples]
+        self.samples = max(stream.samples for stream in self._streams.values())
         if not self.samples:
-            raise self.refusal("holds no logic samples")
+            raise self.refusal("holds no logic samples, and no analog ones")
         if "samplerate" in device:
             self.rate_hz = self.parse_rate(device["samplerate"])
-        # Version 1 can name more probes than it stored.
-        self.channels = [
-            Channel(device[key], bit)
-            for bit in range(8 * self._width)
-            if (key := f"probe{bit + 1}") in device
-        ]
 
     @contextmanager
     def _archive(self) -> Iterator[zipfile.ZipFile]:
@@ -56,10 +74,11 @@ class SigrokReader(Reader):
 
     def _check_members(self, archive: zipfile.ZipFile) -> None:
         names = archive.namelist()
-        if "meta.json" in names:
-            raise self.refusal("is a Saleae session; in Logic, export its raw data as CSV")
         if "metadata" not in names:
-            raise self.refusal("is a zip archive, but not a sigrok session: it has no metadata")
+            raise self.refusal(
+                other_archive(names, self.path)
+                or "is a zip archive, but not a sigrok session: it has no metadata"
+            )
         # zipfile stops at a member's declared size, but unpacks only these two in bounded steps.
         for member in archive.infolist():
             if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
@@ -80,61 +99,83 @@ class SigrokReader(Reader):
             return decode_head(member.read(_MAX_METADATA_BYTES))
 
     def _device(self, archive: zipfile.ZipFile) -> dict[str, str]:
+        """The first device's entries."""
         # Not configparser, which takes version 1's indented lines for continuations.
-        device, section = {}, ""
+        sections: dict[str, dict[str, str]] = {}
+        entries: dict[str, str] = {}
         for line in map(str.strip, self._small_text(archive, "metadata").splitlines()):
             if line.startswith("["):
-                section = line
-            elif section == "[device 1]" and "=" in line:
-                key, _, value = line.partition("=")
-                device[key.strip()] = value.strip()
-        if not device:
-            raise self.refusal("its metadata describes no device")
-        return device
+                entries = sections.setdefault(line, {})
+            elif "=" in line:
+                key, _, value = map(str.strip, line.partition("="))
+                entries[key] = re.sub(r"\\([\\stnr])", lambda m: _ESCAPES.get(m[1], m[1]), value)
+        for name in sorted(sections):
+            if name.startswith("[device ") and sections[name]:
+                return sections[name]
+        raise self.refusal("its metadata describes no device")
 
-    def _find_chunks(self, archive: zipfile.ZipFile, stem: str) -> list[str]:
+    def _stream(self, archive: zipfile.ZipFile, stem: str, width: int) -> _Stream:
         names = set(archive.namelist())
-        if stem in names:
-            return [stem]
         count = sum(name.startswith(f"{stem}-") for name in names)
-        chunks = [f"{stem}-{number + 1}" for number in range(count)]
+        chunks = [stem] if stem in names else [f"{stem}-{number + 1}" for number in range(count)]
         for name in chunks:
             if name not in names:
                 raise self.refusal(f"is truncated: its part {quoted(name)} is missing")
-        return chunks
+        samples, spare = divmod(sum(archive.getinfo(name).file_size for name in chunks), width)
+        if spare:
+            self.note("the file ends inside a sample, which is left out")
+        return _Stream(chunks, width, samples)
 
-    def _blocks(self) -> Iterator[bytes]:
-        """Whole samples, though a chunk may end inside one."""
-        rest, samples = b"", 0
-        with self._archive() as archive:
-            for name in self._chunks:
-                with archive.open(name) as member:
-                    while data := member.read(_BLOCK_SAMPLES * self._width):
-                        data = rest + data
-                        count = len(data) // self._width
-                        rest = data[count * self._width :]
-                        samples += count
-                        yield data[: count * self._width]
-        if samples != self.samples:
+    def _blocks(self, archive: zipfile.ZipFile, stream: _Stream) -> Iterator[Array]:
+        """Full blocks with a sample in each row, though a chunk may end inside one."""
+        size, data, total = _BLOCK_SAMPLES * stream.width, bytearray(), 0
+        for name in stream.chunks:
+            with archive.open(name) as member:
+                while more := member.read(size - len(data)):
+                    data += more
+                    total += len(more)
+                    if len(data) == size:
+                        yield np.frombuffer(data, np.uint8).reshape(-1, stream.width)
+                        data = bytearray()
+        if total // stream.width != stream.samples:
             raise self.refusal("is truncated: it holds fewer samples than it declares")
+        if whole := len(data) - len(data) % stream.width:
+            yield np.frombuffer(data, np.uint8, whole).reshape(-1, stream.width)
 
-    def events(self, signals: Collection[int]) -> Events:
-        # Each signal becomes a string of 0 and 1 bytes, in which `find` runs to the next edge.
-        awaited: dict[int, int] = {}
+    def rows(self, channels: Sequence[Channel], progress: Progress) -> Blocks:
+        streams = {each.signal: self._streams[each.signal] for each in channels or self.channels}
+        lengths = [stream.samples for stream in streams.values()]
+        if min(lengths) < max(lengths):
+            self.note(
+                f"one channel has {min(lengths):,} samples and another {max(lengths):,}; "
+                "the replay ends with the shorter"
+            )
         start = 0
-        yield 0, TIME, 0
-        for block in self._blocks():
-            found = []
-            for signal in signals if block else ():
-                bits = block[signal // 8 :: self._width].translate(_BIT_TABLES[signal % 8])
-                level = awaited.get(signal, bits[0])
-                at = bits.find(level)
-                while at >= 0:
-                    found.append((start + at, signal, level))
-                    level ^= 1
-                    at = bits.find(level, at)
-                awaited[signal] = level
-            found.sort()
-            yield from found
-            start += len(block) // self._width
-        yield start, TIME, 0
+        with self._archive() as archive:
+            for blocks in zip(*(self._blocks(archive, s) for s in streams.values()), strict=False):
+                count = min(map(len, blocks))
+                samples = {at: block[:count] for at, block in zip(streams, blocks, strict=True)}
+                moves = _moves(channels, samples, count)
+                values = [_values(each, samples[each.signal], moves) for each in channels]
+                yield Rows(start + moves, values)
+                start += count
+                progress(start / min(lengths))
+        yield Rows(np.array([start]), [each[-1:] for each in values])
+
+
+def _moves(channels: Sequence[Channel], samples: dict[int, Array], count: int) -> Array:
+    """The first sample, and those in which any of the channels may have moved."""
+    if any(each.analog for each in channels):
+        return np.arange(count)
+    moved = np.zeros(count, np.bool_)
+    moved[0] = True
+    for each in channels:
+        bits = samples[_LOGIC][:, each.bit // 8] & (1 << each.bit % 8)
+        moved[1:] |= bits[1:] != bits[:-1]
+    return np.flatnonzero(moved)
+
+
+def _values(channel: Channel, samples: Array, moves: Array) -> Array:
+    if channel.analog:
+        return samples.view(_VOLTS).ravel()
+    return samples[moves, channel.bit // 8] >> channel.bit % 8 & 1

@@ -1,41 +1,48 @@
 """The sample period that a file's times show, for files that do not state one."""
 
-from collections.abc import Iterable
 from fractions import Fraction
 from math import ceil, floor, gcd
+
+import numpy as np
+
+from .reader import Array
 
 #: A common step as fine as this may be no more than the last digit that was printed.
 _ROUNDING_S = Fraction(1, 10**8)
 #: A period must span this many such steps to be told from chance.
 _MIN_STEPS = 8
-_KEPT_GAPS = 512
+_KEPT_GAPS = 1024
 _MAX_SAMPLES_IN_SHORTEST_GAP = 10_000
 
 
-def sample_spacing(ticks: Iterable[int], tick_s: Fraction) -> Fraction:
-    """The coarsest grid, in seconds, on which all the times lie. It errs on the coarse side."""
-    gaps: set[int] = set()
-    step = 0
-    # The ends of an exported range need not be on the grid, so their gaps count only if alone.
-    first = held = 0
-    before = None
-    for tick in ticks:
-        if before is not None and tick != before:
-            if not first:
-                first = tick - before
-            else:
-                if held and held not in gaps:
-                    step = gcd(step, held)
-                    gaps.add(held)
-                    if len(gaps) > 2 * _KEPT_GAPS:
-                        gaps = set(sorted(gaps)[:_KEPT_GAPS])
-                held = tick - before
-        before = tick
-    if not step:
-        return (gcd(first, held) or 1) * tick_s
-    if step * tick_s <= _ROUNDING_S:
-        return step * tick_s * _rounded_period([gap // step for gap in sorted(gaps)])
-    return step * tick_s
+class Spacing:
+    def __init__(self) -> None:
+        self._last: list[int] = []
+        # The ends of an exported range need not be on the grid, so their gaps count only if alone.
+        self._first_gap = self._last_gap = 0
+        self._step = 0
+        self._shortest: list[int] = []
+
+    def add(self, ticks: Array) -> None:
+        steps = np.diff(np.concatenate([np.array(self._last, ticks.dtype), ticks // 1]))
+        self._last = [int(ticks[-1])]
+        steps = steps[steps != 0]
+        if len(steps) and not self._first_gap:
+            self._first_gap, steps = int(steps[0]), steps[1:]
+        if len(steps):
+            gaps = {self._last_gap, *steps[:-1].tolist()} - {0}
+            self._last_gap = int(steps[-1])
+            self._step = gcd(self._step, *gaps)
+            self._shortest = sorted(gaps.union(self._shortest))[:_KEPT_GAPS]
+
+    def grid(self, tick_s: Fraction) -> Fraction:
+        """The coarsest grid, in seconds, on which all the times lie. It errs on the coarse side."""
+        step = self._step
+        if not step:
+            return (gcd(self._first_gap, self._last_gap) or 1) * tick_s
+        if step * tick_s <= _ROUNDING_S:
+            return step * tick_s * _rounded_period([gap // step for gap in self._shortest])
+        return step * tick_s
 
 
 def _rounded_period(gaps: list[int]) -> Fraction:

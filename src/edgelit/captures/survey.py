@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from edgelit.base.description import Description
-from edgelit.bench.player import Edge
+from edgelit.base.recording import Edge
 from edgelit_rtl.spec import easyscale
 from edgelit_rtl.spec.timing import SECOND
 

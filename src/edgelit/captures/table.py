@@ -1,165 +1,130 @@
-"""CSV from Saleae Logic (a row for each change) and sigrok (that, or a row for each sample)."""
+"""Tables of levels or volts: a row for each sample, or for each change, with or without times."""
 
-from collections.abc import Collection, Iterator
-from datetime import UTC, datetime
-from decimal import Decimal
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from functools import lru_cache
-from itertools import groupby, islice
+from itertools import groupby
 
-from .csv_layout import ISO_TIME, ends_with_heading, find_layout, level_of, split_cells
-from .reader import TIME, Channel, Events, Reader, quoted
-from .text import line_blocks, lines
+import numpy as np
 
-_PREVIEW_LINES = 200
-_PREVIEW_CHARS = 1 << 12
-#: Times are held as whole picoseconds.
-_TICK_EXPONENT = -12
-_MAX_TICK_DIGITS = 26
-_CACHED_ROWS = 1 << 12
-
-#: (tick, the row's levels with column n in bit n)
-_Rows = Iterator[tuple[int, int]]
+from .csv_cells import TICK_EXPONENT
+from .csv_layout import Clock, Layout
+from .csv_rows import RowParser, Series
+from .reader import Array, Blocks, Channel, Progress, Reader, Rows
+from .text import line_blocks
 
 
 class CsvReader(Reader):
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, layout: Layout) -> None:
         super().__init__(path)
-        preview = [line[:_PREVIEW_CHARS] for line in islice(lines(path), _PREVIEW_LINES)]
-        layout = find_layout(preview)
-        if layout is None:
-            if ends_with_heading(preview):
-                raise self.refusal("is truncated: it has a heading and no rows")
-            raise self.refusal(
-                "is not a capture: it is not a sigrok session, a VCD or an FST, and it has no "
-                "CSV heading such as 'Time [s],SCL,SDA' with rows of 0 and 1 below it"
-            )
         self._layout = layout
-        self.channels = [Channel(name, column) for column, name in layout.names.items()]
-        self._cells_needed = 1 + max([layout.time_column or 0, *layout.names])
-        if layout.rate is not None:
-            self.rate_hz = self.parse_rate(layout.rate)
-        # What a time in the file is multiplied by, as a power of ten, to give ticks.
-        self._shift = 0
-        if layout.time_column is not None and not layout.counts_samples:
+        self.channels = [
+            Channel(each.name, at, analog=each.scale is not None, in_volts=each.in_volts)
+            for at, each in layout.columns.items()
+        ]
+        comments = layout.table.comments
+        if (rate := comments.get("Samplerate:", comments.get("META"))) is not None:
+            self.rate_hz = self.parse_rate(rate)
+        # What each clock's times are multiplied by, as a power of ten, to give ticks.
+        self._shifts = dict.fromkeys(layout.clocks, 0)
+        if layout.clocks and not layout.clocks[0].counts_samples:
             self._choose_units()
+        elif self.rate_hz is None:
+            self.rate_hz = layout.rate_hz
 
     def _choose_units(self) -> None:
-        exponent = self._layout.exponent
-        if exponent is None:
-            # sigrok's plain "Time" is in the first of s, ms, µs and so on that a sample fills.
-            exponent = 0
-            while self.rate_hz and self.rate_hz > 10**-exponent:
-                exponent -= 3
-        self.tick_s = Fraction(10) ** _TICK_EXPONENT
-        self._shift = exponent - _TICK_EXPONENT
+        layout = self._layout
+        # sigrok's plain "Time" is in the first of s, ms, µs and so on that a sample fills.
+        usual = 0
+        while self.rate_hz and self.rate_hz > 10**-usual:
+            usual -= 3
+        for clock in layout.clocks:
+            exponent = usual if clock.exponent is None else clock.exponent
+            self._shifts[clock] = exponent - TICK_EXPONENT
+            if clock.exponent is None and not self.rate_hz:
+                self.note(f"column {clock.column + 1} names no unit, and is taken as seconds")
+        self.tick_s = Fraction(10) ** TICK_EXPONENT
         if self.rate_hz:
             # libsigrok 0.5 starts at one period, and adds it up rounded down: 41 ns at 24 MHz.
             period = Fraction(10) ** -exponent / self.rate_hz
-            if period >= 1 and self._layout.first_time == str(int(period)):
+            if period >= 1 and layout.table.rows[0][clock.column :][:1] == [str(int(period))]:
                 self.tick_s *= period / int(period)
 
-    def events(self, signals: Collection[int]) -> Events:
-        rows = self._sample_rows() if self._layout.time_column is None else self._timed_rows()
-        before = None
-        for tick, levels in rows:
-            yield tick, TIME, 0
-            changed = -1 if before is None else levels ^ before
-            for column in signals:
-                if changed >> column & 1:
-                    yield tick, column, levels >> column & 1
-            before = levels
+    def rows(self, channels: Sequence[Channel], progress: Progress) -> Blocks:
+        places = [each.signal for each in channels] or list(self._layout.columns)
+        parser = RowParser(self, self._layout, self._shifts, places)
+        blocks = self._numbered_blocks(progress)
+        if not self._layout.clocks:
+            stream = self._sample_rows(parser, blocks, any(each.analog for each in channels))
+        elif len(parser.clocks) == 1:
+            stream = (each for block in blocks for each in parser.parse(*block).values())
+        else:
+            stream = _merged(parser, blocks)
+        start = None
+        for series in stream:
+            start = series.ticks[0] if start is None else start
+            values = [series.values[each.signal] for each in channels]
+            yield Rows(series.ticks - start, values, series.lines)
+        if start is None:
+            raise self.refusal("is truncated: it has a heading and no rows")
+        parser.finish()
 
-    def _sample_rows(self) -> _Rows:
-        """Equal lines are passed over in runs, with no Python step for each."""
-        known: dict[str, int | None] = {}
-        number, sample, levels = 0, 0, 0
-        skip = self._layout.skip
-        for block in line_blocks(self.path):
-            if number < skip:
-                number, block = min(skip, number + len(block)), block[skip - number :]
-            if len(known) > _CACHED_ROWS:
-                known.clear()
-            for line, run in groupby(block):
-                if line not in known:
-                    cells = self._cells(line)
-                    known[line] = self._levels(cells, number + 1) if cells else None
-                count = len(list(run))
-                number += count
-                if (row := known[line]) is not None:
-                    levels = row
-                    yield sample, levels
-                    sample += count
-        yield sample, levels
+    def _numbered_blocks(self, progress: Progress) -> Iterator[tuple[list[str], Array]]:
+        above = 0
+        for block in line_blocks(self.path, progress):
+            skipped = max(0, self._layout.table.skip - above)
+            if block[skipped:]:
+                yield block[skipped:], np.arange(skipped, len(block)) + above + 1
+            above += len(block)
 
-    def _timed_rows(self) -> _Rows:
-        layout = self._layout
-        assert layout.time_column is not None
-        # The levels of rows seen before, by what follows their time.
-        known: dict[str, int] = {}
-        before, before_text = None, ""
-        repeated = advanced = False
-        for number, line in enumerate(islice(lines(self.path), layout.skip, None), layout.skip + 1):
-            text, _, rest = line.partition(layout.separator)
-            levels = known.get(rest)
-            if levels is None or '"' in text:
-                cells = self._cells(line)
-                if not cells:
-                    continue
-                levels = self._levels(cells, number)
-                if layout.time_column == 0 and text == cells[0] and len(known) < _CACHED_ROWS:
-                    known[rest] = levels
-                text = cells[layout.time_column]
-            tick = self._tick(text, number)
-            if tick == before:
-                repeated = True
-            elif before is not None:
-                if tick < before:
-                    raise self.refusal(
-                        f"time runs backwards, from {quoted(before_text)} to {quoted(text)}", number
-                    )
-                advanced = True
-            before, before_text = tick, text
-            yield tick, levels
-        # sigrok-cli writes such times when it converts a VCD, and so does a coarse number format.
-        if repeated and not advanced:
-            raise self.refusal(f"time stands still: every row is at {quoted(before_text)}")
-
-    def _cells(self, line: str) -> list[str]:
-        """No cells for a blank row or a comment."""
-        if line.lstrip().startswith(("# ", "; ")) and any(map(str.isalpha, line)):
-            return []
-        return split_cells(line, self._layout.separator)
-
-    def _levels(self, cells: list[str], line: int) -> int:
-        width = self._layout.width
-        if not self._cells_needed <= len(cells) <= width:
-            doubt = "; is the file truncated?" if len(cells) < width else ""
-            raise self.refusal(
-                f"the heading has {width} columns, but this row has {len(cells)}{doubt}", line
-            )
-        levels = 0
-        for column, name in self._layout.names.items():
-            level = level_of(cells[column])
-            if level is None:
-                raise self.refusal(f"{quoted(name)} is {quoted(cells[column])}, not 0 or 1", line)
-            levels |= level << column
-        return levels
-
-    def _tick(self, text: str, line: int) -> int:
-        try:
-            if ":" in text and (moment := ISO_TIME.fullmatch(text.strip())):
-                fraction = (moment[2] or "").ljust(-_TICK_EXPONENT, "0")[:-_TICK_EXPONENT]
-                return _epoch_seconds(moment[1], moment[3]) * 10**-_TICK_EXPONENT + int(fraction)
-            ticks = Decimal(text.replace(",", ".").replace("−", "-")).scaleb(self._shift)
-            if ticks.adjusted() < _MAX_TICK_DIGITS:
-                return round(ticks)
-        except (ArithmeticError, ValueError):
-            pass
-        raise self.refusal(f"{quoted(text)} is not a time", line)
+    def _sample_rows(
+        self, parser: RowParser, blocks: Iterator[tuple[list[str], Array]], analog: bool
+    ) -> Iterator[Series]:
+        samples, series = 0, None
+        for lines, numbers in blocks:
+            runs = np.ones(len(lines), np.int64)
+            if not analog:
+                # Most samples of logic repeat the one before, and need not be parsed.
+                runs = np.array([len(list(run)) for _, run in groupby(lines)])
+                firsts = np.cumsum(runs) - runs
+                lines, numbers = [lines[at] for at in firsts.tolist()], numbers[firsts]
+            for series in parser.parse(lines, numbers).values():
+                assert series.lines is not None
+                counts = runs[np.searchsorted(numbers, series.lines)]
+                yield series._replace(ticks=samples + np.cumsum(counts) - counts)
+                samples += int(counts.sum())
+        if series:
+            yield series.part(slice(-1, None))._replace(ticks=np.array([samples]))
 
 
-@lru_cache(maxsize=1)
-def _epoch_seconds(moment: str, offset: str | None) -> int:
-    parsed = datetime.fromisoformat(moment + (offset or ""))
-    return round(parsed.replace(tzinfo=parsed.tzinfo or UTC).timestamp())
+def _merged(parser: RowParser, blocks: Iterator[tuple[list[str], Array]]) -> Iterator[Series]:
+    """One series from several clocks. Rows wait until every clock that goes on has passed them."""
+    waiting: dict[Clock | None, Series] = {}
+    told: int | None = None
+    for block in blocks:
+        fresh = parser.parse(*block)
+        for clock, series in fresh.items():
+            waiting[clock] = waiting[clock].joined(series) if clock in waiting else series
+        if fresh and len(waiting) == len(parser.clocks):
+            until = min(int(series.ticks[-1]) for series in fresh.values())
+            yield from _between(waiting, told, until)
+            told = until
+    yield from _between(waiting, told, None)
+
+
+def _between(
+    waiting: dict[Clock | None, Series], begin: int | None, end: int | None
+) -> Iterator[Series]:
+    """The rows from tick `begin` to before `end`. Each series keeps the row that then holds."""
+    if not waiting:
+        return
+    ticks = np.unique(np.concatenate([series.ticks for series in waiting.values()]))
+    ticks = ticks if begin is None else ticks[ticks >= begin]
+    ticks = ticks if end is None else ticks[ticks < end]
+    if not len(ticks):
+        return
+    values: dict[int, Array] = {}
+    for clock, series in waiting.items():
+        rows = np.maximum(np.searchsorted(series.ticks, ticks, side="right") - 1, 0)
+        values |= series.part(rows).values
+        waiting[clock] = series.part(slice(int(rows[-1]), None))
+    yield Series(ticks, values, None)

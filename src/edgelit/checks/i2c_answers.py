@@ -2,11 +2,15 @@
 
 from collections.abc import Collection, Sequence
 
+from edgelit.base.recording import Refused, Unheard
+
 from .access import AccessRules, Refusal
 from .log import Entry, Log, volts
 
 #: This many addresses in rising order, with at most one skipped between two, make a bus scan.
 SCAN_LENGTH = 4
+#: A device's pins choose its address among so many.
+_STRAPPED = 8
 _OUT_OF_STEP = Refusal("step", "it had lost step with the bus")
 
 
@@ -40,6 +44,8 @@ class Answers:
         self._excusable: list[Entry] = []
         #: The last address was part of a bus scan.
         self.scanning = False
+        #: What a decoded log says of the transfer under way, if its edges cannot.
+        self.logged: Unheard | Refused | None = None
 
     def refusal(self, started: int) -> Refusal | None:
         """Why the chip would not now answer in a transfer that began in cycle `started`."""
@@ -63,8 +69,10 @@ class Answers:
                 self._real_silent(address, *self._alone.pop(address))
         if not by_chip:
             self.refused(f"its address {address:#04x}", address, started, by_others, refusal)
-        elif not by_others and self._signals.replayed(started):
-            if address in self._real:
+        elif not (by_others or isinstance(self.logged, Unheard)) and self._signals.replayed(
+            started
+        ):
+            if address in self._real or (self.logged and not self.scanning):
                 self._real_silent(address, started, 1)
             else:
                 self._alone.setdefault(address, [started, 0])[1] += 1
@@ -83,7 +91,9 @@ class Answers:
 
     def _real_silent(self, address: int, started: int, count: int) -> None:
         what = f"The model acknowledged its address {address:#04x}, the real chip not"
-        self._log.report("i2c.model_differs", what, cause=address, at=started, count=count)
+        entry = self._log.report("i2c.model_differs", what, cause=address, at=started, count=count)
+        if address not in self._real:
+            self._excusable.append(entry)
 
     def foreign(self, address: int, started: int, by_others: bool) -> None:
         log = self._log
@@ -91,12 +101,13 @@ class Answers:
         if by_others:
             # Another device lives there, and its NACKs are its own affair.
             self._real.add(address)
-            log.withdraw(("i2c.shifted_address", address), wholly=True)
-        if (
-            by_others
-            or self.scanning
-            or (address in self._real and self._signals.replayed(started))
-        ):
+            for sibling in _siblings(address):
+                log.withdraw(("i2c.shifted_address", sibling), wholly=True)
+        if by_others or self.scanning or isinstance(self.logged, Unheard):
+            return
+        # A driver may look for its device at each address that the device's pins allow.
+        others = self._real.difference(self._ours)
+        if self._signals.replayed(started) and not others.isdisjoint(_siblings(address)):
             return
         if address in self.shifted:
             ours = self.shifted[address]
@@ -128,3 +139,8 @@ class Answers:
         self.scanning = self._run >= SCAN_LENGTH
         while self.scanning and self._excusable:
             self._log.withdraw(self._excusable.pop())
+
+
+def _siblings(address: int) -> range:
+    first = address - address % _STRAPPED
+    return range(first, first + _STRAPPED)

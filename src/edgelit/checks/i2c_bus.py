@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 
+from edgelit.base.recording import Refused, Unheard
 from edgelit.base.records import Transfer
+from edgelit_rtl.spec.i2c import FAST
 
 from .access import Access, AccessRules, Refusal, Registers
 from .i2c_answers import Answers
@@ -37,13 +39,55 @@ class I2CBus:
         self._registers: Registers | None = None
         #: A real chip in a capture takes part too.
         self._compared = False
+        self._logged: Unheard | Refused | None = None
+        self._after_stop = self._lost = self._too_fast = False
         self._signals.watch(self._reset, self._running)
 
     def _reset(self) -> None:
         for registers in self._ours.values():
             registers.pointer = 0
 
+    def has(self, address: int) -> bool:
+        return address in self._ours
+
+    @property
+    def is_explained(self) -> bool:
+        """A finding already says why the bus may have given no transfer."""
+        return self._too_fast or (self._no_address is not None and not self.transfers)
+
+    def expect(self, logged: Unheard | Refused) -> None:
+        """A decoded log says this of the next transfer."""
+        self._logged = logged
+
+    def lose_track(self) -> None:
+        """The capture has a gap, so nothing more is known until the next START."""
+        self._transfer = self._registers = None
+        self._lost, self._blamed, self._after_stop = True, False, False
+
+    def too_fast(self, cycle: int, period: float) -> None:
+        if not self._too_fast:
+            self._too_fast = True
+            rate = hertz(float(f"{1 / self._signals.seconds(period):.2g}"))
+            self._log.report(
+                "i2c.f_scl",
+                f"SCL ran at about {rate}, too fast to be read; Fast mode allows "
+                f"{hertz(FAST.f_scl_hz)}",
+                cause="unread",
+                at=cycle,
+                consequence="The chip takes such pulses for spikes, so transfers are lost or wrong",
+            )
+
+    def stray_byte(self, cycle: int, wire: int) -> None:
+        first, self._after_stop = self._after_stop, False
+        if first and wire >> 1 in self._ours and self._signals.replayed(cycle):
+            what = (
+                f"The address {wire >> 1:#04x} was clocked after a STOP with no START to be seen, "
+                "as when both lines fall in one sample"
+            )
+            self._log.report("config.unread_traffic", what, cause=wire >> 1, at=cycle)
+
     def start(self, cycle: int, seen: bool) -> None:
+        self._answers.logged, self._logged, self._lost = self._logged, None, False
         self._started, self._seen = cycle, seen
         self._transfer = self._registers = self._blamed = None
         self.timing.forget()
@@ -58,11 +102,14 @@ class I2CBus:
 
     def stop(self, cycle: int) -> None:
         self._transfer = self._registers = None
+        self._after_stop = True
         for rules in self._rules:
             rules.stop()
 
     def byte(self, wire: int, chip: int, others: int) -> None:
         transfer, registers = self._transfer, self._registers
+        if self._lost:
+            return
         if transfer is None:
             time_s = self._signals.seconds(self._started)
             self._transfer = Transfer(time_s, wire >> 1, bool(wire & 1))
@@ -120,7 +167,7 @@ class I2CBus:
             self._answers.foreign(address, self._started, by_others)
             return
         self._registers = self._ours[address] if by_chip else None
-        self._compared = by_others
+        self._compared = by_others and not isinstance(self._answers.logged, Unheard)
         refusal = self._refusal
         if self._seen or refusal:
             self._answers.ours(address, self._started, by_chip, by_others, refusal)

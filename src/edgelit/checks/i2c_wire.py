@@ -10,6 +10,7 @@ from typing import Protocol
 from edgelit_rtl.spec import Timing, i2c
 from edgelit_rtl.spec.timing import SECOND
 
+from .i2c_spikes import Edge, SpikeFilter, UnreadableClock
 from .signals import LONG_AGO, NEVER, Event
 
 # Kinds of edge. Within a cycle they sort so that SDA moves while SCL is low, which is also how
@@ -20,8 +21,6 @@ _CHIP_PULLS, _CHIP_ALONE = 1 << 10, 1 << 20
 
 #: The clock periods between the first and the last bit of a byte.
 BYTE_PERIODS = 7
-
-_Edge = tuple[int, int]
 
 
 class Listener(Protocol):
@@ -41,34 +40,14 @@ class Listener(Protocol):
     def blocked(self, cycle: int) -> None:
         """The controller tried a START or STOP while the chip held SDA low."""
 
+    def stray_byte(self, cycle: int, wire: int) -> None:
+        """Eight bits were clocked from `cycle` on, outside any transfer."""
+
+    def too_fast(self, cycle: int, period: float) -> None:
+        """From `cycle` SCL had this period, and some of its pulses were dropped as spikes."""
+
     def suspect_time(self, name: str, start: int, cycles: int) -> None:
         """A span that breaks its limit, unless rounding or sampling explains it."""
-
-
-class _SpikeFilter:
-    """Drops the pulses that the chip's input filter drops, and delays nothing."""
-
-    def __init__(self, samples: int, kinds: tuple[int, int]) -> None:
-        self._samples, self._kinds = samples, kinds
-        self._level = 0
-        self._unsure: list[_Edge] = []
-
-    def edges(self, levels: dict[int, bool], horizon: int) -> list[_Edge]:
-        """The edges up to cycle `horizon`, given each cycle's final level up to well after it."""
-        samples, kinds, level, edges = self._samples, self._kinds, self._level, self._unsure
-        sure_from = edges[-1][0] + samples if edges else LONG_AGO
-        for cycle, value in levels.items():
-            if value != level:
-                level = value
-                if cycle < sure_from:
-                    edges.pop()
-                    sure_from = LONG_AGO
-                else:
-                    edges.append((cycle, kinds[value]))
-                    sure_from = cycle + samples
-        self._level = level
-        self._unsure = [edges.pop()] if edges and edges[-1][0] > horizon else []
-        return edges
 
 
 class I2CWire:
@@ -80,10 +59,11 @@ class I2CWire:
         samples = timing.cycles_up(i2c.T_SP) + 1
         self._lag = samples - 1
         self._hold = timing.cycles(i2c.T_CONDITION)
-        self._scl_filter = _SpikeFilter(samples, (_FALL, _RISE))
-        self._sda_filter = _SpikeFilter(samples, (_SDA_LOW, _SDA_HIGH))
+        self._scl_filter = SpikeFilter(samples, (_FALL, _RISE))
+        self._sda_filter = SpikeFilter(samples, (_SDA_LOW, _SDA_HIGH))
+        self._unreadable = UnreadableClock(timing, samples)
         self._ports = (0, 0, 0, 0)
-        self._late_pulls: list[_Edge] = []
+        self._late_pulls: list[Edge] = []
         fast, period = i2c.FAST, SECOND // i2c.FAST.f_scl_hz
         clocked = (fast.t_low, fast.t_high, fast.t_su_dat, period, BYTE_PERIODS * period)
         self._minima = tuple(timing.cycles_down(time) for time in clocked)
@@ -141,6 +121,9 @@ class I2CWire:
         edges += self._scl_filter.edges(scl, horizon)
         edges += self._sda_filter.edges(sda, horizon)
         edges.sort()
+        if span := self._unreadable.find(scl, self._scl_filter.dropped):
+            first, last = span
+            events.append((last, self._listener.too_fast, (first, (last - first) / 8)))
         self._frame(edges, horizon)
         return events
 
@@ -152,7 +135,7 @@ class I2CWire:
             self._listener.acknowledge(*_acknowledge(self._word))
         self._open = False
 
-    def _frame(self, edges: list[_Edge], horizon: int) -> None:
+    def _frame(self, edges: list[Edge], horizon: int) -> None:
         t_low, t_high, t_su_dat, period, byte_time = self._minima
         scl, sda, pull, word, bits = self._scl, self._sda, self._pull, self._word, self._bits
         rose, fell, moved, first_rise = self._rose, self._fell, self._moved, self._first_rise
@@ -188,6 +171,9 @@ class I2CWire:
                         suspect("byte", first_rise, rose, cycle)
                     if self._open:
                         calls.append((cycle + lag, byte, _byte(word)))
+                    else:
+                        stray = (first_rise, word & 0xFF)
+                        calls.append((cycle + lag, self._listener.stray_byte, stray))
                 elif bits == 9:
                     if self._open:
                         calls.append((cycle + lag, acknowledge, _acknowledge(word)))

@@ -1,7 +1,7 @@
 """The list of findings: one for each cause, with its repeats counted."""
 
 from collections import Counter
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
 from edgelit.base import units
@@ -33,6 +33,8 @@ class Log:
         self._sections = sections
         self._findings: dict[Entry, Finding] = {}
         self._causes: Counter[str] = Counter()
+        #: Whether a capture fails to show that a rule was broken from a cycle on.
+        self.unproven: Callable[[str, int], bool] = lambda rule, cycle: False
 
     @property
     def findings(self) -> list[Finding]:
@@ -56,6 +58,8 @@ class Log:
     ) -> Entry:
         """Note that `what`, with its value and limit, happened now or in cycle `at`."""
         entry: Entry = (rule, cause)
+        if self.unproven(rule, self.signals.cycle if at is None else at):
+            return rule, object()
         if entry not in self._findings and self._causes[rule] >= MAX_CAUSES:
             entry = (rule, ...)
             what = f"This counts all further causes under the rule. The first: {what}"

@@ -7,6 +7,7 @@ from edgelit_rtl.spec import i2c
 from edgelit_rtl.spec.timing import MS
 
 from .access import AccessRules
+from .input_levels import InputLevels
 from .log import Log
 
 #: The rule for traffic whose outcome rests on which half of a datasheet the model follows.
@@ -24,3 +25,5 @@ class Rulebook(NamedTuple):
     data_hold: int = -i2c.T_FALL
     #: The low that shuts an EasyScale chip down, in ns.
     shutdown_low: int = 0
+    #: By pin, where the datasheet gives them.
+    inputs: Mapping[str, InputLevels] = {}

@@ -75,6 +75,12 @@ RULES: dict[str, Rule] = {
     "config.vgl_reach": Rule("VGL does not regulate, and the panel's gates may not turn off"),
     "config.shutdown_code": Rule("The chip shuts down, and every LED is dark"),
     "config.assumption": Rule("Check this on a real chip", "registers"),
+    "config.unread_traffic": Rule("That traffic was neither replayed nor checked", "protocol"),
+    "config.unknown_level": Rule(
+        "The model kept the level before; a real chip may read either", "protocol"
+    ),
+    "config.capture_gap": Rule("What happened in it is neither replayed nor blamed", "protocol"),
+    "limit.input_level": Rule("The model took it all the same; a real chip may not", "bus timing"),
     "config.sample_rate": Rule(
         "The model missed it, though a real chip may not have: capture at a higher rate",
         "bus timing",

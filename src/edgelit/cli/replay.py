@@ -15,7 +15,7 @@ from .simulation import Simulation
 def replay(
     chip: Chip,
     capture: Annotated[
-        str, Argument(metavar="CAPTURE", help="A sigrok session, VCD, FST or CSV file.")
+        str, Argument(metavar="CAPTURE", help="A capture, a dump, a decoded log or a trace.")
     ],
     mapping: Annotated[
         list[str] | None,
@@ -25,17 +25,34 @@ def replay(
         str | None,
         Option("--rate", metavar="FREQUENCY", help="The sample rate, in place of the file's."),
     ] = None,
+    threshold: Annotated[
+        str | None,
+        Option("--threshold", metavar="VOLTS", help="For channels of volts; by default, half way."),
+    ] = None,
+    bus: Annotated[
+        str | None,
+        Option("--bus", metavar="N", help="Which bus of a kernel trace or a decoded log."),
+    ] = None,
+    address_bits: Annotated[
+        str | None,
+        Option("--address-bits", metavar="7|8", help="Whether a log's addresses have the R/W bit."),
+    ] = None,
     setup: SetupScript = None,
     *,
     options: Options,
 ) -> int:
-    """Power up, wait, replay a logic-analyser capture, and measure."""
+    """Power up, wait, replay a capture, and measure."""
     from edgelit.captures.preparation import prepare_for, survey_of
 
     simulation = Simulation(chip, options)
     script = None if setup is None else simulation.load(setup)
-    given = [*(mapping or ()), *([] if rate is None else [f"rate={rate}"])]
-    loaded = Replay(capture, simulation.description, assignments(given, "PIN=CHANNEL"))
+    flags = {"rate": rate, "threshold": threshold, "bus": bus, "address_bits": address_bits}
+    words = [
+        *(mapping or ()),
+        *(f"{name}={text}" for name, text in flags.items() if text is not None),
+    ]
+    given = assignments(words, "PIN=CHANNEL")
+    loaded = Replay(capture, simulation.description, given, simulation.progress.reading)
     simulation.inputs.append(capture)
 
     def work(session: Session) -> None:

@@ -43,7 +43,12 @@ class Simulation:
         self._chronicle = Chronicle(self.description, profile_of(chip).phrases, self._timing)
 
     def load(self, path: str) -> Script:
-        script = load_script(path, self.description.chip.name, clock_hz=self._timing.clock_hz)
+        script = load_script(
+            path,
+            self.description.chip.name,
+            clock_hz=self._timing.clock_hz,
+            progress=self.progress.reading,
+        )
         if not script.statements:
             terminal.tell(f"{path}: warning: the script has no statements")
         self.inputs += [path, *script.captures]

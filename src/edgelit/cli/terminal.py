@@ -88,10 +88,15 @@ class Progress:
         tell(f"edgelit: {message}")
 
     def update(self, simulated_s: float) -> None:
-        if monotonic() < self._due:
-            return
+        if monotonic() >= self._due:
+            self._show(f"edgelit: {simulated_s:.3f} s simulated{self.detail()}")
+
+    def reading(self, fraction: float) -> None:
+        if monotonic() >= self._due:
+            self._show(f"edgelit: {100 * fraction:.0f} % of the capture read")
+
+    def _show(self, text: str) -> None:
         self._due = monotonic() + self._interval
-        text = f"edgelit: {simulated_s:.3f} s simulated{self.detail()}"
         to_stderr(_ERASE_LINE + text if self._in_place else text + "\n")
         self._showing = self._in_place
 

@@ -8,6 +8,7 @@ from edgelit.base import units
 from edgelit.base.description import Description
 from edgelit.base.observer import Observer
 from edgelit.base.protocol import Change
+from edgelit.base.recording import Note, Remark
 from edgelit.base.surroundings import I2C_PINS
 from edgelit_rtl.spec import Timing
 
@@ -123,3 +124,7 @@ class Chronicle(Observer):
     def source(self, cycle: int, sample_period_s: float | None) -> None:
         self._replaying = sample_period_s is not None
         self.add(cycle, "board", f"capture {'begins' if self._replaying else 'ends'}")
+
+    def remark(self, cycle: int, remark: Remark) -> None:
+        if isinstance(remark, Note):
+            self.add(cycle, "note", remark.text)

@@ -3,7 +3,7 @@
 import gc
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -46,11 +46,16 @@ class Script:
                 raise InputError(f"{self.name}:{statement.line}: {error}") from None
 
 
-def load_script(path: StrPath, chip_name: str, *, clock_hz: int = DEFAULT_CLOCK_HZ) -> Script:
-    if path == "-":
-        name = "<stdin>"
-        return parse_script(read_standard_input(name), chip_name, name, clock_hz=clock_hz)
-    return parse_script(read_text(path), chip_name, os.fspath(path), clock_hz=clock_hz)
+def load_script(
+    path: StrPath,
+    chip_name: str,
+    *,
+    clock_hz: int = DEFAULT_CLOCK_HZ,
+    progress: Callable[[float], None] | None = None,
+) -> Script:
+    name = "<stdin>" if path == "-" else os.fspath(path)
+    text = read_standard_input(name) if path == "-" else read_text(path)
+    return parse_script(text, chip_name, name, clock_hz=clock_hz, progress=progress)
 
 
 @contextmanager
@@ -67,10 +72,15 @@ def _without_garbage_collection() -> Iterator[None]:
 
 @_without_garbage_collection()
 def parse_script(
-    text: str, chip_name: str, name: str = "script", *, clock_hz: int = DEFAULT_CLOCK_HZ
+    text: str,
+    chip_name: str,
+    name: str = "script",
+    *,
+    clock_hz: int = DEFAULT_CLOCK_HZ,
+    progress: Callable[[float], None] | None = None,
 ) -> Script:
     """`name` is the file's path, for messages and for finding the captures beside it."""
-    scope = Scope(describe(chip_name), clock_hz, Path(name).parent)
+    scope = Scope(describe(chip_name), clock_hz, Path(name).parent, progress)
     statements = []
     # Long scripts repeat their lines, and a capture need be read through only once.
     known: dict[str, tuple[str, Action] | None] = {}

@@ -2,12 +2,13 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from edgelit.base import units
 from edgelit.base.errors import InputError
 from edgelit.base.files import StrPath
+from edgelit.base.recording import Edges
 from edgelit.chips import Description
 
 from .scope import Scope
@@ -17,23 +18,36 @@ from .words import Words, quote
 if TYPE_CHECKING:
     from edgelit import Board
 
-Edge = tuple[float, str, int]
+_OPTIONS = ("rate", "threshold", "bus", "address_bits")
 
 
 class Replay:
     """Reads the file through at once, so that a bad one is refused before anything runs."""
 
-    def __init__(self, path: StrPath, description: Description, mapping: Mapping[str, str]) -> None:
+    def __init__(
+        self,
+        path: StrPath,
+        description: Description,
+        given: Mapping[str, str],
+        progress: Callable[[float], None] | None = None,
+    ) -> None:
+        """`given` has the channel of any pin, and the statement's options."""
         from edgelit.captures import open_capture
 
-        channels = dict(mapping)
-        rate = channels.pop("rate", None)
-        rate_hz = None if rate is None else units.parse(rate, units.HERTZ)
-        self.capture = open_capture(path, rate_hz=rate_hz)
+        channels = dict(given)
+        rate, threshold, bus, bits = (channels.pop(name, None) for name in _OPTIONS)
+        self.capture = open_capture(
+            path,
+            rate_hz=None if rate is None else units.parse(rate, units.HERTZ),
+            threshold=None if threshold is None else units.parse(threshold, units.VOLTS),
+            bus=bus,
+            address_bits=None if bits is None else units.parse_integer(bits),
+            addresses=[target.address for target in description.chip.targets],
+            progress=progress,
+        )
         self.channels = self.capture.match(description.pins, channels)
-        self.capture.validate()
 
-    def edges(self) -> Iterator[Edge]:
+    def edges(self) -> Edges:
         return self.capture.edges(self.channels)
 
     def play(self, board: "Board") -> None:
@@ -59,16 +73,18 @@ def replay(words: Words, scope: Scope) -> Action:
     if "\\" in name and not os.path.exists(path):
         path = scope.folder / name.replace("\\", "/")
     form = 'PIN=CHANNEL; put a name that has spaces in quotes, as in scl="Channel 0"'
-    loaded = Replay(path, scope.description, assignments(_rejoined(words.rest()), form))
+    loaded = Replay(
+        path, scope.description, assignments(_rejoined(words.rest()), form), scope.progress
+    )
     scope.captures.append(path)
     return lambda session: loaded.play(session.board)
 
 
 def _rejoined(parts: list[str]) -> list[str]:
-    """Undo the spaces in `scl = D0` and `rate=500 kHz`."""
+    """Undo the spaces in `scl = D0`, `rate=500 kHz` and `threshold=1.65 V`."""
     joined: list[str] = []
     for part in parts:
-        is_unit = re.fullmatch(r"[kmg]?hz", part, re.IGNORECASE)
+        is_unit = re.fullmatch(r"[kmg]?hz|m?v", part, re.IGNORECASE)
         if joined and (joined[-1].endswith("=") or part.startswith("=") or is_unit):
             joined[-1] += part
         else:

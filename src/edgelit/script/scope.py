@@ -1,5 +1,6 @@
 """What the parser knows at a line of a script."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -17,6 +18,8 @@ class Scope:
     clock_hz: int
     #: Where the names of captures start from.
     folder: Path
+    #: Is told what fraction of a capture has been read.
+    progress: Callable[[float], None] | None = None
     captures: list[Path] = field(default_factory=list)
     #: An earlier line takes a measurement.
     measured: bool = False

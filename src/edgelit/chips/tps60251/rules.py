@@ -3,6 +3,7 @@
 from edgelit.checks.access import Access, AccessRules
 from edgelit.checks.byte_rules import ByteRules
 from edgelit.checks.i2c_answers import ResetByEnable
+from edgelit.checks.input_levels import InputLevels, Reference
 from edgelit.checks.log import Entry, Log
 from edgelit.checks.never_lit import NeverLit
 from edgelit.checks.protection import Strings
@@ -20,6 +21,11 @@ _SECTIONS = {
     "sequence.undervoltage": "Electrical Characteristics",
     "sequence.never_lit": "Enabling the LED Banks",
 }
+#: The datasheet gives none for ENA.
+_INPUTS = dict.fromkeys(
+    ("scl", "sda"),
+    InputLevels(0.37, 0.87, "Serial Interface Timing Requirements", Reference("vio", least=1.4)),
+)
 
 
 class _Bytes(ByteRules):
@@ -103,4 +109,4 @@ def _attach(log: Log) -> list[AccessRules]:
     ]
 
 
-RULEBOOK = Rulebook(_SECTIONS, _attach)
+RULEBOOK = Rulebook(_SECTIONS, _attach, inputs=_INPUTS)

@@ -25,6 +25,7 @@ class TPS60251(Surroundings):
             Setting("led_voltage", "Forward voltage of an LED", VOLTS, 3.2, 1, 6),
             Setting("address", "7-bit I2C address", None, spec.ADDRESS, 0x08, 0x77),
             Setting("shutdown_clears", "Software shutdown clears the registers", None, 1, 0, 1),
+            Setting("vio", "Supply at VIO; 0 takes a captured bus's own level", VOLTS, 0, 0, 7),
         ),
         typical_volts=3.6,
         supply_volts=spec.SUPPLY_VOLTS,

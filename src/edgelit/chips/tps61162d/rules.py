@@ -1,6 +1,7 @@
 """The rules of the TPS61162D, and where its datasheet states them."""
 
 from edgelit.checks.access import AccessRules
+from edgelit.checks.input_levels import InputLevels
 from edgelit.checks.log import Log, volts
 from edgelit.checks.never_lit import NeverLit
 from edgelit.checks.protection import Strings, strings_need, watch_heat, watch_latch
@@ -21,6 +22,7 @@ _SECTIONS = {
     "sequence.overvoltage": "8.3.9",
     "sequence.never_lit": "8.3.4",
 }
+_INPUTS = dict.fromkeys(("en", "pwm"), InputLevels(0.4, 1.2, "7.5"))
 
 
 def _attach(log: Log) -> list[AccessRules]:
@@ -43,4 +45,4 @@ def _attach(log: Log) -> list[AccessRules]:
     return []
 
 
-RULEBOOK = Rulebook(_SECTIONS, _attach, shutdown_low=spec.EN_SHUTDOWN)
+RULEBOOK = Rulebook(_SECTIONS, _attach, shutdown_low=spec.EN_SHUTDOWN, inputs=_INPUTS)

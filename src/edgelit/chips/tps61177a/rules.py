@@ -4,6 +4,7 @@ from edgelit.base.surroundings import Values, meaning
 from edgelit.checks.access import Access, AccessRules
 from edgelit.checks.byte_rules import ByteRules
 from edgelit.checks.i2c_answers import ResetByEnable
+from edgelit.checks.input_levels import InputLevels
 from edgelit.checks.log import Log, duration, volts
 from edgelit.checks.never_lit import NeverLit
 from edgelit.checks.protection import Strings, watch_heat, watch_latch, watch_voltage_limit
@@ -31,6 +32,10 @@ _SECTIONS = {
     "sequence.overcurrent": "7.3.9",
     "sequence.overvoltage": "7.3.7",
     "sequence.never_lit": "7.3.5",
+}
+_INPUTS = {
+    **dict.fromkeys(("scl", "sda"), InputLevels(0.75, 1.75, "6.6")),
+    **dict.fromkeys(("en", "pwm"), InputLevels(0.5, 1.8, "6.5")),
 }
 #: Its own table asks for this, where the standard asks for none.
 _DATA_HOLD = 50
@@ -88,4 +93,4 @@ def _attach(log: Log) -> list[AccessRules]:
     return [ResetByEnable(log, "ENB", "7.3.5"), _Assumptions(log), NeverLit(log), Eeprom(log)]
 
 
-RULEBOOK = Rulebook(_SECTIONS, _attach, data_hold=_DATA_HOLD)
+RULEBOOK = Rulebook(_SECTIONS, _attach, data_hold=_DATA_HOLD, inputs=_INPUTS)

@@ -2,6 +2,7 @@
 
 from edgelit.base.surroundings import meaning
 from edgelit.checks.access import AccessRules
+from edgelit.checks.input_levels import InputLevels
 from edgelit.checks.log import Log, volts
 from edgelit.checks.never_lit import NeverLit
 from edgelit.checks.protection import Strings, watch_heat, watch_voltage_limit
@@ -33,6 +34,10 @@ _SECTIONS = {
     "sequence.overvoltage": "5.3.9.3",
     "sequence.never_lit": "5.3.9.4",
 }
+#: Our copy of the datasheet has no electrical tables, so these are those of the TPS61177A's bus.
+_INPUTS = dict.fromkeys(
+    ("scl", "sda", "en", "pwm", "wp", "flk"), InputLevels(0.75, 1.75, "5.5.1.1.1", assumed=True)
+)
 _ADIS = spec.CONFIG.field("ADIS").mask
 
 
@@ -67,4 +72,4 @@ def _attach(log: Log) -> list[AccessRules]:
     return [DisputedBytes(log), _NeverLit(log, "config_code", "shaping_en"), Eeprom(log)]
 
 
-RULEBOOK = Rulebook(_SECTIONS, _attach)
+RULEBOOK = Rulebook(_SECTIONS, _attach, inputs=_INPUTS)
