@@ -12,7 +12,7 @@ from edgelit import Board
 WITHOUT_POSIX = """
 import os, signal, socket, sys, time
 # These choose their own ways by the platform, which is still Linux.
-import asyncio, filelock, platformdirs, subprocess, tempfile
+import asyncio, filelock, numpy, platformdirs, subprocess, tempfile
 
 for name in "fcntl grp pty pwd resource smbus2 termios tty pywellen".split():
     sys.modules[name] = None
