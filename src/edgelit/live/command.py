@@ -66,7 +66,6 @@ def serve_command(
         environment = _environment(preload_library(folder), folder / "bus", bus)
         server = stack.enter_context(closing(Server(adapter, folder / "bus")))
         family = stack.enter_context(closing(Family(argv, environment, stdout)))
-        stack.enter_context(family.receiving_our_signals())
         adapter.restart_clock()
         server.serve(until=family.ended)
         adapter.catch_up()

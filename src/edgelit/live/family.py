@@ -19,7 +19,10 @@ _GUARDIAN = Path(__file__).with_name("guardian.py")
 
 
 class Family:
-    """Starts `argv` under guardian.py, with `environment` on top of this process's own."""
+    """Starts `argv` under guardian.py, with `environment` on top of this process's own.
+
+    Until `close`, the signals that this process receives are passed on.
+    """
 
     def __init__(
         self, argv: Sequence[StrPath], environment: Mapping[str, str], stdout: IO[Any] | int | None
@@ -28,8 +31,13 @@ class Family:
         self.status: int | None = None
         self._name = os.fspath(argv[0])
         self._asked_to_end = False
-        self._line, theirs = socket.socketpair()
-        with theirs:
+        with ExitStack() as stack:
+            self._line, theirs = map(stack.enter_context, socket.socketpair())
+            self._reports = stack.enter_context(self._line.makefile())
+            #: Becomes readable when the last process has ended.
+            self.ended, self._not_ended = map(stack.enter_context, socket.socketpair())
+            # First, because the command may be signalled as soon as it has shown that it runs.
+            stack.enter_context(self._passing_signals_on())
             # `pass_fds` would close the other descriptors, which the command may need.
             theirs.set_inheritable(True)
             changes = [f"{name}={value}" for name, value in environment.items()]
@@ -37,27 +45,21 @@ class Family:
             self._guardian = subprocess.Popen(
                 [*python, *changes, "--", *argv], stdout=stdout, close_fds=False
             )
-        self._reports = self._line.makefile()
-        #: Becomes readable when the last process has ended.
-        self.ended, self._not_ended = socket.socketpair()
-        self._watcher = threading.Thread(target=self._watch, daemon=True)
-        with ExitStack() as on_error:
-            on_error.callback(self.close)
+            theirs.close()
+            stack.callback(self._guardian.wait)
             self._require_start()
-            on_error.pop_all()
-        self._watcher.start()
+            watcher = threading.Thread(target=self._watch, daemon=True)
+            watcher.start()
+            stack.callback(watcher.join)
+            stack.callback(self._stop_all)
+            self._stack = stack.pop_all()
 
     def close(self) -> None:
         """Stop whatever is still running, as it is when the simulation has failed."""
-        self._stop_all()
-        self._guardian.wait()
-        if self._watcher.is_alive():
-            self._watcher.join()
-        for each in (self._reports, self._line, self.ended, self._not_ended):
-            each.close()
+        self._stack.close()
 
     @contextmanager
-    def receiving_our_signals(self) -> Iterator[None]:
+    def _passing_signals_on(self) -> Iterator[None]:
         ending = (signal.SIGINT, signal.SIGQUIT, signal.SIGTERM, signal.SIGHUP)
 
         def pass_on(number: int, _frame: object) -> None:
