@@ -221,6 +221,7 @@ def test_the_result_is_the_documented_json():
         "peak_ma": 7.5,
         "duty": 0.4,
         "frequency_hz": 10_000,
+        "reached": True,
     }
 
 

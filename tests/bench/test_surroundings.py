@@ -219,7 +219,8 @@ class TestTPS61162D:
             board.sleep(1e-3)
             assert (board.level("live"), board.level("fault")) == (live, fault)
 
-    @pytest.mark.parametrize(("volts", "fault"), [(26.5, 0), (26.6, 1)])
+    # The limit is 26.5 V, of which the sink takes 90 mV.
+    @pytest.mark.parametrize(("volts", "fault"), [(26.41, 0), (26.42, 1)])
     def test_a_string_above_the_limit_latches_it_off(self, volts, fault):
         with lit("tps61162d", settings={"string_voltage": volts}) as board:
             assert board.level("fault") == fault

@@ -5,6 +5,9 @@ from checks_limits import BIAS, MIXED, ONE_WIRE, PUMP, limit
 from tests.support.waves import I2C, EasyScale
 
 SAVE = (0xFF, 0x80)
+#: These thresholds lie outside the recommended conditions.
+LOW = {"before": ("limit.supply",)}
+HOT = {"before": ("limit.temperature",), "also": ("limit.temperature",)}
 
 # EEPROM
 
@@ -36,7 +39,7 @@ def wait_before_power_cut(board, seconds):
     board.sleep(1e-3)
 
 
-@limit("eeprom.low_supply", BIAS, 2.5, 2.49, "2.49 V", "2.5 V")
+@limit("eeprom.low_supply", BIAS, 2.5, 2.49, "2.49 V", "2.5 V", before=("limit.save_supply",))
 def supply_for_save(board, volts):
     board.supply(volts)
     board.i2c.write(0x74, [0x15, 0x01])
@@ -159,9 +162,9 @@ def sampling_of_bits(board, sample):
 
 
 @limit("sequence.undervoltage", MIXED, 3.5, 3.49, "3.49 V", "3.5 V", "7.3.6", running=False)
-@limit("sequence.undervoltage", BIAS, 1.8, 1.79, "1.79 V", "1.8 V", running=False)
+@limit("sequence.undervoltage", BIAS, 1.8, 1.79, "1.79 V", "1.8 V", running=False, **LOW)
 @limit("sequence.undervoltage", ONE_WIRE, 2.3, 2.29, "2.29 V", "2.3 V", running=False)
-@limit("sequence.undervoltage", PUMP, 2.4, 2.39, "2.39 V", "below 2.4 V")
+@limit("sequence.undervoltage", PUMP, 2.4, 2.39, "2.39 V", "below 2.4 V", **LOW)
 def supply(board, volts):
     board.supply(volts)
     board.pin("en", 1)
@@ -176,8 +179,8 @@ def supply_against_vdet(board, volts):
 
 
 @limit("sequence.thermal", BIAS, 149, 150, "150 °C")
-@limit("sequence.thermal", MIXED, 149, 151, "151 °C", "150 °C", "7.3.10")
-@limit("sequence.thermal", ONE_WIRE, 159, 160, "160 °C")
+@limit("sequence.thermal", MIXED, 149, 151, "151 °C", "150 °C", "7.3.10", **HOT)
+@limit("sequence.thermal", ONE_WIRE, 159, 160, "160 °C", **HOT)
 def temperature(board, celsius):
     board.pin("en", 1)
     board.temperature(celsius)

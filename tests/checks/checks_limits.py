@@ -17,14 +17,17 @@ class Limit:
     says: tuple[str, ...]
     #: The chip is running when the scenario begins.
     running: bool
+    #: The other limits that are already broken just inside this one, and just outside it.
+    before: tuple[str, ...]
+    also: tuple[str, ...]
 
 
 LIMITS: list[Limit] = []
 
 
-def limit(rule, chip, inside, outside, *says, running=True):
+def limit(rule, chip, inside, outside, *says, running=True, before=(), also=()):
     def add(scenario):
-        LIMITS.append(Limit(rule, chip, scenario, inside, outside, says, running))
+        LIMITS.append(Limit(rule, chip, scenario, inside, outside, says, running, before, also))
         return scenario
 
     return add

@@ -9,8 +9,8 @@ from fnmatch import fnmatchcase
 I2C_TIMES = ("i2c.t_*", "i2c.f_scl", "config.sample_rate", "limit.input_level")
 SECTIONS = {
     "tps65154": {
-        "4.3 Recommended Operating Conditions": ("pwm.*",),
-        "4.5 Electrical Characteristics": ("sequence.thermal",),
+        # Our copy lacks the tables of sections 4.3 and 4.5, so these figures are assumed.
+        "": ("pwm.*", "sequence.thermal"),
         "5.3.1.3 Protection (Linear Regulator)": ("sequence.rail_fault: VCC",),
         "5.3.2.3 Protection (Boost Converter 1)": ("sequence.rail_fault: AVDD",),
         "5.3.3.3 Protection (Boost Converter 2)": ("sequence.rail_fault: VGH",),
@@ -84,4 +84,4 @@ def section_of(chip, finding):
     ]
     assert fitting, f"add {finding.rule} to the {chip}'s sections in {__name__}.py"
     _, heading = max(fitting)
-    return heading.split()[0] if heading[0].isdigit() else heading
+    return heading.split()[0] if heading[:1].isdigit() else heading

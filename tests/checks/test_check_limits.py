@@ -7,6 +7,7 @@ import checks_chip_limits  # noqa: F401
 import checks_pin_limits  # noqa: F401
 import pytest
 from checks_limits import LIMITS
+from checks_ratings import CASES
 from checks_sections import section_of
 
 from edgelit import Board
@@ -41,14 +42,14 @@ def worn_eeprom(path, saves):
 
 @each_limit
 def test_just_inside_gives_no_finding(limit, tmp_path):
-    assert run(limit, limit.inside, tmp_path).findings == []
+    assert rules(run(limit, limit.inside, tmp_path)) == list(limit.before)
 
 
 @each_limit
 def test_just_outside_gives_that_finding_alone(limit, tmp_path):
     board = run(limit, limit.outside, tmp_path)
-    assert rules(board) == [limit.rule], board.findings
-    finding = board.findings[0]
+    assert rules(board) == [*limit.also, limit.rule], board.findings
+    finding = board.findings[-1]
     section = section_of(limit.chip, finding)
     assert finding.section == section, finding.message
     for piece in (*limit.says, section):
@@ -57,7 +58,7 @@ def test_just_outside_gives_that_finding_alone(limit, tmp_path):
 
 
 def test_every_rule_is_tested_at_its_limit():
-    assert {limit.rule for limit in LIMITS} == set(RULES)
+    assert {limit.rule for limit in (*LIMITS, *CASES)} == set(RULES)
 
 
 def test_every_rule_has_one_row_in_the_docs():
@@ -66,5 +67,15 @@ def test_every_rule_has_one_row_in_the_docs():
 
 
 def test_rule_names_have_the_promised_prefixes():
-    prefixes = {"i2c", "easyscale", "pwm", "eeprom", "config", "sequence", "limit"}
+    prefixes = {
+        "i2c",
+        "easyscale",
+        "pwm",
+        "eeprom",
+        "config",
+        "sequence",
+        "limit",
+        "margin",
+        "light",
+    }
     assert {name.split(".")[0] for name in RULES} == prefixes

@@ -18,7 +18,7 @@ SHARED = [path for path in FILES if path.relative_to(ROOT).parts[0] not in ("chi
 #: The ports of the I2C bus; and words that are also a standard pin, a bus or a condition.
 COMMON_WORDS = {"scl_i", "sda_i", "scl_oe", "sda_oe", "en", "pwm", "easyscale", "overcurrent"}
 #: English that happens to be a port's name too.
-COMMON_WORDS |= {"accepted", "code", "grounded", "level", "led", "live"}
+COMMON_WORDS |= {"accepted", "code", "grounded", "level", "led", "live", "switching"}
 
 
 def imported_folders(path, root):

@@ -1,6 +1,7 @@
 """Short cuts round `Board`."""
 
 from edgelit import Board, Nack
+from edgelit.script import Session, parse_script
 
 
 def started(chip, **options):
@@ -22,3 +23,11 @@ def attempt(board, address, *data):
 
 def rules(board):
     return [finding.rule for finding in board.findings]
+
+
+def run(chip, script, settings="", **options):
+    """The closed board after a script whose lines, like the settings, are separated by `;`."""
+    given = dict(each.strip().split("=") for each in settings.split(";") if each)
+    with Board(chip, settings=given, **options) as board:
+        parse_script(script.replace(";", "\n"), chip).run(Session(board))
+    return board

@@ -1,6 +1,7 @@
 """The shapes in which a chip is described."""
 
 import enum
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -151,6 +152,35 @@ I2C_INPUTS = (Port("scl_i", "Level of SCL"), Port("sda_i", "Level of SDA"))
 SDA_OE = Port("sda_oe", "Pull SDA low")
 
 
+@dataclass(frozen=True)
+class Figure:
+    """A row of a datasheet's ratings, in SI units or °C. What the row leaves empty is not a number,
+    so that every comparison with it is false."""
+
+    doc: str
+    unit: str
+    minimum: float
+    typical: float
+    maximum: float
+    section: str
+
+
+#: What it is, its unit, and its minimum, typical and maximum.
+Row = tuple[str, str, float | None, float | None, float | None]
+
+
+def figures(section: str, **rows: Row) -> dict[str, Figure]:
+    """The rows of one table, under the names that the host knows them by."""
+    return {
+        name: Figure(doc, unit, _number(low), _number(typical), _number(high), section)
+        for name, (doc, unit, low, typical, high) in rows.items()
+    }
+
+
+def _number(value: float | None) -> float:
+    return math.nan if value is None else value
+
+
 @dataclass(frozen=True, kw_only=True)
 class Roles:
     """Which port plays which part, so that shared code names none. "" is a part that none plays."""
@@ -198,6 +228,7 @@ class ChipSpec:
     #: Build-time parameters of the RTL and the model, with their defaults.
     parameters: Mapping[str, int] = field(default_factory=dict)
     roles: Roles = field(default_factory=Roles)
+    ratings: Mapping[str, Figure] = field(default_factory=dict)
     #: The chip whose RTL and model this one shares, if it has none of its own.
     parent: str = ""
 

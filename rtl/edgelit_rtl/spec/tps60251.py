@@ -10,6 +10,7 @@ from .schema import (
     Register,
     Roles,
     Target,
+    figures,
     led_ports,
     register_ports,
     steps,
@@ -96,6 +97,43 @@ AUX = Register(
 )
 REGISTERS = (ENABLE, SUB, MAIN, AUX)
 
+RATINGS = {
+    **figures(
+        "Absolute Maximum Ratings",
+        supply_rating=("VIN", "V", -0.3, None, 7),
+        total_current_rating=("Output current", "A", None, None, 0.65),
+        junction_rating=("Junction temperature", "°C", None, None, 150),
+        storage=("Storage temperature", "°C", -55, None, 150),
+    ),
+    **figures(
+        "Recommended Operating Conditions",
+        supply=("VIN", "V", SUPPLY_VOLTS[0], None, SUPPLY_VOLTS[1]),
+        total_current=("Output current", "A", None, None, 0.23),
+        capacitor=("Output capacitor", "F", None, 4.7e-6, None),
+        ambient=("Air temperature", "°C", -40, None, 85),
+        junction=("Junction temperature", "°C", -40, None, 125),
+    ),
+    **figures(
+        "Electrical Characteristics",
+        quiescent=("Supply current at 1.5×", "A", None, None, 6.7e-3),
+        standby=("Supply current in shutdown", "A", None, None, 1.3e-6),
+        uvlo_falling=("UVLO1, falling", "V", 2.2, UVLO1_FALLING_VOLTS, 2.6),
+        reset=("UVLO2, falling", "V", 1.2, UVLO2_VOLTS, 1.5),
+        control_levels=("Threshold of ENA", "V", 0.4, None, 1.5),
+        pump_limit=("Greatest output", "V", None, 6.5, None),
+        resistance_1x=("Output resistance at 1×", "Ω", None, None, OUTPUT_OHMS_1X),
+        resistance_1x5=("Output resistance at 1.5×", "Ω", None, 3.5, 5),
+        accuracy=("Error of a sink's current", "", -0.06, None, 0.06),
+        matching=("Mismatch between main LEDs", "", -0.05, None, 0.05),
+        sink_current=("Current of a main or sub LED", "A", None, None, 25.5e-3),
+        aux_current=("Current of DM5 as the aux output", "A", None, None, 80e-3),
+        reference=("IS", "V", 1.229, IS_VOLTS, 1.279),
+        headroom=("Dropout of a sink", "V", None, 0.08, 0.12),
+        switchover=("Sink's voltage at which 1× gives way", "V", 0.085, HEADROOM_VOLTS, 0.12),
+        bus_supply=("VIO", "V", 1.4, None, 4.5),
+    ),
+}
+
 SPEC = ChipSpec(
     name="tps60251",
     title="Charge pump for seven LEDs",
@@ -126,6 +164,7 @@ SPEC = ChipSpec(
     ),
     open_drain={"sda_i": "sda_oe"},
     parameters={"address": ADDRESS, "shutdown_clears": 1},
+    ratings=RATINGS,
     roles=Roles(
         enable="en",
         pulled_up=("scl_i", "sda_i"),

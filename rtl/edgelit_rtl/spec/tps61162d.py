@@ -1,7 +1,18 @@
 """TPS61162D: two-string backlight driver, dimmed by EasyScale or by PWM duty."""
 
 from . import easyscale
-from .schema import ChipSpec, Field, Kind, Port, Register, Roles, Target, led_ports, register_ports
+from .schema import (
+    ChipSpec,
+    Field,
+    Kind,
+    Port,
+    Register,
+    Roles,
+    Target,
+    figures,
+    led_ports,
+    register_ports,
+)
 from .timing import MS, US
 
 STRINGS = 2
@@ -40,6 +51,57 @@ CODE = Register(
     port_name="code",
 )
 
+RATINGS = {
+    **figures(
+        "7.1",
+        supply_rating=("VIN", "V", -0.3, None, 7),
+        control_rating=("EN and PWM", "V", -0.3, None, 7),
+        sink_rating=("IFB1 and IFB2", "V", -0.3, None, 7),
+        switch_rating=("SW", "V", -0.3, None, 40),
+        junction_rating=("Junction temperature", "°C", -40, None, 150),
+        storage=("Storage temperature", "°C", -65, None, 150),
+    ),
+    **figures(
+        "7.3",
+        supply=("VIN", "V", SUPPLY_VOLTS[0], None, SUPPLY_VOLTS[1]),
+        output=("Output", "V", None, None, 27),
+        step_up=("Output less input", "V", 0, None, None),
+        inductor=("Inductor", "H", 4.7e-6, None, 10e-6),
+        capacitor=("Output capacitor", "F", 1e-6, None, 2.2e-6),
+        pwm=("PWM frequency", "Hz", PWM_HZ[0], None, PWM_HZ[1]),
+        ambient=("Air temperature", "°C", -40, None, 85),
+        junction=("Junction temperature", "°C", -40, None, 125),
+    ),
+    **figures(
+        "7.5",
+        uvlo_falling=("UVLO, falling", "V", None, UVLO_FALLING_VOLTS, 2.3),
+        uvlo_rising=("UVLO, rising", "V", None, None, 2.45),
+        quiescent=("Supply current, not switching", "A", None, 1.2e-3, 2e-3),
+        standby=("Supply current in shutdown", "A", None, 1e-6, 2e-6),
+        control_levels=("Threshold of EN and PWM", "V", 0.4, None, 1.2),
+        pull_down=("Pull-down of EN and PWM", "Ω", 400e3, 800e3, 1600e3),
+        pwm_shutdown=("Low on PWM that must shut it down", "s", PWM_SHUTDOWN / 1e9, None, None),
+        en_shutdown=("Low on EN that must shut it down", "s", EN_SHUTDOWN / 1e9, None, None),
+        reference=("ISET", "V", 1.204, ISET_VOLTS, 1.253),
+        accuracy=("Error of a sink's current at full duty", "", -0.023, None, 0.023),
+        matching=("Mismatch between sinks at full duty", "", None, 0.01, 0.02),
+        sink_current=("Current of a sink", "A", None, None, MAX_CURRENT_MA / 1e3),
+        switch_resistance=("Switch's resistance at 3 V", "Ω", None, 0.3, None),
+        leakage=("Leakage of the switch", "A", None, None, 1e-6),
+        switching=("Switching frequency", "Hz", 1e6, SWITCHING_HZ[0], 1.5e6),
+        max_duty=("Switch's greatest duty", "", 0.91, 0.95, None),
+        headroom=("Lowest IFB pin", "V", None, 0.09, None),
+        amplifier=("Error amplifier's transconductance", "S", 30e-6, 55e-6, 80e-6),
+        switch_limit=("Switch's current limit", "A", 1, 1.5, 2),
+        start_limit=("Switch's current limit in the first 5 ms", "A", None, 0.7, None),
+        overvoltage=("Over-voltage threshold of SW", "V", 25, SW_OVP_VOLTS, 28),
+        sink_overvoltage=("Over-voltage threshold of IFB", "V", 4.2, IFB_OVP_VOLTS, 4.8),
+        thermal=("Thermal shutdown", "°C", None, SHUTDOWN_CELSIUS, None),
+    ),
+    # The most that table 2 promises, and what the text advises for a design's margin.
+    **figures("9.2.2.1", efficiency=("Efficiency, for equation 4", "", 0.8, 0.9, None)),
+}
+
 SPEC = ChipSpec(
     name="tps61162d",
     title="Two-string backlight driver with EasyScale",
@@ -70,6 +132,7 @@ SPEC = ChipSpec(
         Port("boost_clk", "Clock of the boost, 1.2 MHz", kind=Kind.CLOCK),
     ),
     open_drain={"en_i": "en_oe"},
+    ratings=RATINGS,
     roles=Roles(
         enable="en_i",
         dimming="pwm",

@@ -9,6 +9,7 @@ from .schema import (
     Roles,
     Target,
     control_register,
+    figures,
     led_ports,
     register_ports,
     setting,
@@ -54,6 +55,64 @@ SETTINGS = (
 )
 CONTROL = control_register("7.6.7")
 
+RATINGS = {
+    **figures(
+        "6.1",
+        supply_rating=("VINB", "V", -0.3, None, 26.4),
+        switch_rating=("LXB, VLED and CS1 to CS6", "V", -0.3, None, 40),
+        control_rating=("ENB and PWMB", "V", -0.3, None, 30),
+        bus_rating=("SDA, SCL and VCC", "V", -0.3, None, 3.6),
+        junction_rating=("Junction temperature", "°C", -40, None, 150),
+        storage=("Storage temperature", "°C", -65, None, 150),
+    ),
+    **figures(
+        "6.3",
+        supply=("VINB", "V", SUPPLY_VOLTS[0], None, SUPPLY_VOLTS[1]),
+        output=("Output", "V", None, None, 39),
+        step_up=("Output less input", "V", 2, None, None),
+        pwm=("PWM frequency", "Hz", PWM_HZ[0], None, PWM_HZ[1]),
+        pwm_duty=("PWM duty", "", MIN_DUTY, None, None),
+        ambient=("Air temperature", "°C", -40, None, 85),
+        junction=("Junction temperature", "°C", -40, None, 125),
+    ),
+    **figures(
+        "6.5",
+        quiescent=("Supply current, not switching", "A", None, None, 3.5e-3),
+        standby=("Supply current in shutdown, at 24 V", "A", None, None, 15e-6),
+        uvlo_0=("UVLO code 0, rising", "V", 2.1, _UVLO[0], 2.4),
+        uvlo_1=("UVLO code 1, rising", "V", 2.4, _UVLO[1], 2.7),
+        uvlo_2=("UVLO code 2, rising", "V", 2.8, _UVLO[2], 3.2),
+        uvlo_3=("UVLO code 3, rising", "V", 3.3, _UVLO[3], 3.7),
+        uvlo_4=("UVLO codes 4 to 7, rising", "V", 3.8, _UVLO[4], 4.2),
+        headroom=("Lowest CS pin", "V", None, 0.5, 0.6),
+        switch_resistance=("Switch's resistance at 3.3 V", "Ω", None, 0.3, 0.4),
+        switch_limit=("Switch's current limit", "A", 1.8, 2.2, 2.6),
+        leakage=("Leakage of the switch or a sink", "A", None, None, 5e-6),
+        switching_0=("FREQ code 0", "Hz", 360e3, SWITCHING_HZ[0], 540e3),
+        switching_1=("FREQ code 1", "Hz", 480e3, SWITCHING_HZ[1], 720e3),
+        switching_2=("FREQ code 2", "Hz", 640e3, SWITCHING_HZ[2], 960e3),
+        switching_3=("FREQ code 3", "Hz", 960e3, SWITCHING_HZ[3], 1440e3),
+        max_duty=("Switch's greatest duty", "", 0.90, 0.95, None),
+        accuracy=("Error of a sink's current at full duty", "", -0.03, None, 0.03),
+        matching=("Mismatch between sinks at full duty", "", -0.02, None, 0.02),
+        control_levels=("Threshold of ENB and PWMB", "V", 0.5, None, 1.8),
+        pull_down=("Pull-down of ENB and PWMB", "Ω", 300e3, 600e3, 1200e3),
+        overvoltage=("Over-voltage threshold", "V", 39, OVP_VOLTS, 40),
+        thermal=("Thermal shutdown", "°C", None, SHUTDOWN_CELSIUS, None),
+        sampling=("Sampling oscillator", "Hz", 22e6, 25e6, 29e6),
+    ),
+    **figures(
+        "6.6",
+        save_time=("Time of a save", "s", None, None, 0.1),
+        endurance=("Number of saves", "", RATED_SAVES, None, None),
+    ),
+    **figures(
+        "8.2.2.1",
+        inductor=("Inductor", "H", 4.7e-6, 10e-6, 22e-6),
+        efficiency=("Efficiency, for equation 1", "", 0.9, 0.9, None),
+    ),
+}
+
 SPEC = ChipSpec(
     name="tps61177a",
     title="Six-string backlight driver with mixed dimming",
@@ -87,6 +146,7 @@ SPEC = ChipSpec(
         Port("boost_clk", "Clock of the boost, at FREQ", kind=Kind.CLOCK),
     ),
     open_drain={"sda_i": "sda_oe", "scl_i": "scl_oe"},
+    ratings=RATINGS,
     roles=Roles(
         enable="en",
         dimming="pwm",

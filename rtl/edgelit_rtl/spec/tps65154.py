@@ -11,6 +11,7 @@ from .schema import (
     Roles,
     Target,
     control_register,
+    figures,
     led_ports,
     register_ports,
     setting,
@@ -125,6 +126,28 @@ _TARGETS = (
     Target(VCOM_ADDRESS, (VCOM, VCOM_CONTROL)),
 )
 
+RATINGS = {
+    **figures(
+        "4.1",
+        supply_rating=("VIN", "V", None, None, 7),
+        junction_rating=("Junction temperature", "°C", None, None, 150),
+        sink_rating=("IFB1 to IFB6", "V", None, None, 30),
+        switch_rating=("SW3 and OVP", "V", None, None, 40),
+    ),
+    **figures(
+        "4.3",
+        supply=("VIN", "V", SUPPLY_VOLTS[0], None, SUPPLY_VOLTS[1]),
+        save_supply=("VIN, to program the EEPROM", "V", 2.6, None, None),
+        battery=("VBAT", "V", 4.5, None, 24),
+    ),
+    **figures(
+        "5.3.9.1",
+        # The typical value is ours: the middle of the range.
+        headroom=("Lowest IFB pin", "V", 0.45, 0.6, 0.75),
+        step_up=("Output less VBAT", "V", 0, None, None),
+    ),
+}
+
 SPEC = ChipSpec(
     name="tps65154",
     title="LCD bias supply with a six-string backlight driver",
@@ -181,6 +204,7 @@ SPEC = ChipSpec(
         Port("boost_clk", "Clock of the backlight boost, at FSW3", kind=Kind.CLOCK),
     ),
     open_drain={"sda_i": "sda_oe"},
+    ratings=RATINGS,
     roles=Roles(
         enable="en",
         dimming="pwm",

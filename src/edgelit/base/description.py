@@ -24,6 +24,8 @@ class Setting:
     default: float
     low: float
     high: float
+    #: If the default is only a guess at the user's board: the range that a sound one has.
+    usual: tuple[float, float] | None = None
 
     def value(self, given: object) -> float:
         """A number or its text, checked."""
@@ -64,6 +66,11 @@ class Description:
     ordered: tuple[tuple[str, str], ...] = ()
     #: Other names of outputs.
     output_aliases: Mapping[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        # Any string that may be open may be so on purpose.
+        states = tuple(dict.fromkeys((*self.string_states, "unused")))
+        object.__setattr__(self, "string_states", states)
 
     @cached_property
     def strings(self) -> tuple[str, ...]:
@@ -126,12 +133,16 @@ class Description:
         if not self.has_overcurrent:
             raise InputError(f"the logic of the {self.chip.name.upper()} does not see over-current")
 
+    def setting(self, spelling: str) -> str:
+        names = _same(setting.name for setting in self.settings)
+        return self._find("setting", str(spelling).replace("-", "_"), names)
+
     def resolve(self, given: Mapping[str, object] | None) -> dict[str, float]:
         """Every setting's value: the defaults, and those given as numbers or as text."""
         settings = {setting.name: setting for setting in self.settings}
         values = {name: setting.default for name, setting in settings.items()}
         for spelling, value in (given or {}).items():
-            name = self._find("setting", str(spelling).replace("-", "_"), _same(settings))
+            name = self.setting(spelling)
             try:
                 values[name] = settings[name].value(value)
             except InputError as error:

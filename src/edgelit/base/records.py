@@ -33,6 +33,8 @@ class LedReading:
     peak_ma: float
     duty: float
     frequency_hz: float
+    #: False if the converter could not deliver this current, which is then only what was asked for.
+    reached: bool = True
 
 
 @dataclass(slots=True)
@@ -47,12 +49,12 @@ class Measurement:
 
 @dataclass(slots=True)
 class Finding:
-    """A broken rule, at its first occurrence."""
+    """A broken rule, or a caution, at its first occurrence."""
 
     time_s: float
     rule: str
     #: The measured value, the limit and the consequence, in words.
     message: str
-    #: Where the datasheet says so.
+    #: Where the datasheet says so. Empty if the figure is assumed.
     section: str = ""
     count: int = 1

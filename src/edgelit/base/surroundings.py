@@ -2,17 +2,19 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import ClassVar
+from copy import copy
+from typing import ClassVar, Self
 
 from edgelit_rtl.spec.schema import Register
 
-from . import units
-from .description import Description, Setting
+from .description import Description
 
 #: Output values by port name.
 Values = Mapping[str, int]
 
 ROOM_CELSIUS = 25.0
+#: A supply under this is off.
+OFF_VOLTS = 0.5
 I2C_PINS = {"scl": ("scl", "sclk"), "sda": ("sda", "sdat")}
 
 
@@ -22,11 +24,21 @@ class Surroundings(ABC):
     description: ClassVar[Description]
     #: The outputs on which `rails` depends.
     rail_ports: ClassVar[tuple[str, ...]] = ()
+    #: The outputs, besides the LEDs' codes and the roles, on which `load` and `delivers` depend.
+    other_load_ports: ClassVar[tuple[str, ...]] = ()
     #: From supply and enable until the chip has started, if `settled` does not say otherwise.
     start_up_s: ClassVar[float]
 
     def __init__(self, settings: Mapping[str, object] | None = None) -> None:
         self.settings = self.description.resolve(settings)
+        self.ratings = self.description.chip.ratings
+        given = set(map(self.description.setting, settings or ()))
+        #: The settings that the user left to our guess, with their usual ranges.
+        self.guesses = {
+            each.name: each.usual
+            for each in self.description.settings
+            if each.usual and each.name not in given
+        }
         self.volts = 0.0
         self.celsius = ROOM_CELSIUS
         self.overcurrent = False
@@ -70,11 +82,44 @@ class Surroundings(ABC):
         """What the LED's sink is set to draw while it is on. Reads only that port's `codes`."""
 
     def led_ma(self, led: str, values: Values) -> float:
-        """The current in the string while its sink is on: none if it is open or grounded."""
+        """The current in the string while its sink is on: none if it does not conduct."""
         return self.sink_ma(led, values) if self.conducts(led) else 0.0
 
     def conducts(self, led: str) -> bool:
-        return self.strings[led] not in ("open", "grounded")
+        return self.strings[led] not in ("open", "grounded", "unused")
+
+    def why_none_conducts(self) -> str:
+        return "no string conducts"
+
+    @property
+    def load_ports(self) -> tuple[str, ...]:
+        chip = self.description.chip
+        codes = (code for led in chip.leds for code in led.codes)
+        ports = (chip.roles.converter, chip.roles.live, *codes, *self.other_load_ports)
+        return tuple(dict.fromkeys(filter(None, ports)))
+
+    def load(self, values: Values) -> dict[str, float]:
+        """The current, in mA, of each LED that is on or that PWM may turn on."""
+        roles = self.description.chip.roles
+        live = values[roles.live] if roles.live else -1
+        return {
+            led: milliamps
+            for bit, led in enumerate(self.strings if values[roles.converter] else ())
+            if live >> bit & 1 and (milliamps := self.led_ma(led, values))
+        }
+
+    def full_scale_ma(self, values: Values) -> float:
+        """What the registers ask of the brightest LED, before any dimming by PWM."""
+        return max(self.load(values).values(), default=0.0)
+
+    def delivers(self, values: Values) -> bool:
+        """Whether a typical chip's converter can supply the load."""
+        return True
+
+    def supposing(self, settings: Mapping[str, float]) -> Self:
+        other = copy(self)
+        other.settings = {**self.settings, **settings}
+        return other
 
     def rails(
         self, values: Values, fractions: Mapping[str, float] | None = None
@@ -86,6 +131,8 @@ class Surroundings(ABC):
         return True
 
     def _strings_that_are(self, *states: str) -> int:
+        # The chip cannot tell that a pin was left open on purpose.
+        states = (*states, "unused") if "open" in states else states
         return sum(1 << bit for bit, state in enumerate(self.strings.values()) if state in states)
 
     def _supply_above(self, name: str, rising: float, falling: float) -> bool:
@@ -98,21 +145,9 @@ class Surroundings(ABC):
         self._tripped["heat"] = stays or self.celsius >= shutdown
         return self._tripped["heat"]
 
-    def _at_limit(self, feedback: Values, limit: float, *dead: str) -> bool:
-        """The boost runs, and chases a string in one of the `dead` states or one out of reach."""
-        roles = self.description.chip.roles
-        chasing = feedback[roles.live] & self._strings_that_are(*dead)
-        out_of_reach = self.settings["string_voltage"] > limit
-        return bool(feedback[roles.converter] and (chasing or out_of_reach))
-
 
 def meaning(register: Register, code: int) -> float:
     """The number that a code stands for, in a register of one field."""
     value = register.fields[0].values[code]
     assert isinstance(value, float | int)
     return value
-
-
-def string_voltage(default: float) -> Setting:
-    doc = "Forward voltage of a string, against the over-voltage limit"
-    return Setting("string_voltage", doc, units.VOLTS, default, 1, 100)

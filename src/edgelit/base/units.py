@@ -57,6 +57,7 @@ VOLTS = Unit("V", "a voltage", "3.3V", _spell("v volt volts", _SMALL))
 AMPS = Unit("A", "a current", "20mA", _spell("a amp amps", _SMALL), _DOWN)
 HERTZ = Unit("Hz", "a frequency", "400kHz", _spell("hz hertz ", _LARGE), _UP)
 OHMS = Unit("Ω", "a resistance", "63.4k", _spell("ω ohm ohms r ", _LARGE), _UP)
+HENRIES = Unit("H", "an inductance", "10uH", _spell("h henry", _SMALL), _DOWN)
 CELSIUS = Unit("°C", "a temperature", "85C", _spell("c °c oc ° degc celsius", {}))
 FRACTION = Unit("%", "a percentage", "40%", {"%": -2, "percent": -2}, (("", -2),))
 

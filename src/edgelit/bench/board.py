@@ -82,7 +82,7 @@ class Board:
                 on_error.callback(file.close)
                 cells, self.saves = file.cells, file.saves
             self._cells = {each.name: each.default for each in self.chip.stored} | cells
-            self._checker = Checker(self.chip, self.timing, self.settings, self.saves)
+            self._checker = Checker(self.chip, self.timing, settings or {}, self.saves)
             observers = [self._checker, *observers]
             self._waveform = None
             if vcd is not None:
@@ -279,7 +279,7 @@ class Board:
         self._set("overcurrent", _level(on))
 
     def string(self, name_or_number: str | int, state: str) -> None:
-        """Make a string "open", "grounded", "shorted" (if the chip can tell) or "ok"."""
+        """Make a string "open", "unused", "grounded", "shorted" (if the chip can tell) or "ok"."""
         self._set(f"string.{self._names.string(name_or_number)}", self._names.string_state(state))
 
     def rail(self, name: str, fraction: float) -> None:
@@ -330,6 +330,12 @@ class Board:
     def findings(self) -> list[Finding]:
         self._timeline.flush()
         return self._checker.findings
+
+    @property
+    def cautions(self) -> list[Finding]:
+        """What is legal on a typical chip, or rests on a guess, but is worth knowing."""
+        self._timeline.flush()
+        return self._checker.cautions
 
     @property
     def compared(self) -> tuple[int, int] | None:

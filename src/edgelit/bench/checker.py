@@ -10,13 +10,14 @@ from edgelit.base.protocol import Change
 from edgelit.base.recording import Remark
 from edgelit.base.records import Finding, Frame, Transfer
 from edgelit.checks.capture_rules import CaptureRules
+from edgelit.checks.conditions import watch_conditions
 from edgelit.checks.easyscale_rules import EasyScaleRules
 from edgelit.checks.easyscale_wire import EasyScaleWire
 from edgelit.checks.i2c_bus import I2CBus
 from edgelit.checks.i2c_wire import I2CWire
 from edgelit.checks.log import Log
-from edgelit.checks.signals import SAMPLE_PERIOD, WAVE, Event, Signals
-from edgelit.chips import profile_of
+from edgelit.checks.signals import SAMPLE_PERIOD, WAVE, Event
+from edgelit.chips import profile_of, relatives_by_address
 from edgelit_rtl.spec import ChipSpec, Timing
 from edgelit_rtl.spec.schema import Kind
 from edgelit_rtl.spec.timing import PWM_TIMEOUT
@@ -32,16 +33,20 @@ class Checker(Observer):
     def __init__(
         self, chip: ChipSpec, timing: Timing, settings: Mapping[str, Any], saves_so_far: int = 0
     ) -> None:
+        """`settings` are those that the user gave. The others are guesses, or the chip's own."""
         profile = profile_of(chip.name)
-        analog, rulebook = profile.surroundings(settings), profile.rulebook
-        first = {port.name: 0 for port in (*chip.inputs, *chip.outputs)} | analog.conditions
-        self._signals = signals = Signals(timing, first)
+        rulebook = profile.rulebook
+        self._log = log = Log(
+            profile.surroundings(settings), timing, rulebook.sections, saves_so_far
+        )
+        self._signals = signals = log.signals
+        log.relatives = relatives_by_address(profile)
         self._waiting: list[Event] = []
         self._until = self._done = 0
         self._unwanted = {port.name for port in chip.outputs if port.kind in (Kind.LED, Kind.CLOCK)}
         self._transfers: list[Transfer] = []
         self._frames: list[Frame] = []
-        self._log = log = Log(chip, signals, rulebook.sections, analog.settings, saves_so_far)
+        watch_conditions(log)
         rules = rulebook.attach(log)
         self._wire: I2CWire | EasyScaleWire
         bus = None
@@ -67,7 +72,12 @@ class Checker(Observer):
     @property
     def findings(self) -> list[Finding]:
         self._catch_up()
-        return self._log.findings
+        return self._log.records(cautions=False)
+
+    @property
+    def cautions(self) -> list[Finding]:
+        self._catch_up()
+        return self._log.records(cautions=True)
 
     @property
     def pwm_period(self) -> int:

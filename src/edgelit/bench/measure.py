@@ -19,6 +19,7 @@ class Span:
         timeline.require_running()
         self._timeline, self._analog, self._start = timeline, analog, timeline.cycle
         self._rails = _RailAverage(analog, timeline.outputs, timeline.cycle)
+        self._delivered = analog.delivers(timeline.outputs)
         timeline.read_meters()
         timeline.tap = self._rails.take if analog.rail_ports else None
 
@@ -31,6 +32,9 @@ class Span:
             led.name: _reading(analog, led, meters[led.name], cycles, clock_hz)
             for led in analog.description.chip.leds
         }
+        if not (self._delivered and analog.delivers(timeline.outputs)):
+            for reading in leds.values():
+                reading.reached = not reading.peak_ma
         rails = self._rails.average(timeline.cycle)
         return Measurement(self._start / clock_hz, cycles / clock_hz, leds, rails)
 

@@ -37,6 +37,7 @@ def result(board: "Board") -> dict[str, Any]:
         "saves": board.saves,
         "measurements": _plain(board.measurements),
         "findings": _plain(board.findings),
+        "cautions": _plain(board.cautions),
         "dark": board.why_dark(),
     }
 

@@ -40,7 +40,8 @@ class Waveform(Observer):
         self._discarded = False
         self._milliamps = dict.fromkeys(analog.description.strings, 0.0)
         self._rails: dict[str, float] = {}
-        self._analog_ports = {*analog.rail_ports, *(c for led in chip.leds for c in led.codes)}
+        self._analog_ports = {*analog.rail_ports, *analog.load_ports}
+        self._not_reached = 0
 
         for pin, port in analog.description.ports.items():
             self._wire(pin, port, chip.open_drain.get(port))
@@ -49,6 +50,7 @@ class Waveform(Observer):
                 self._led(output)
             elif output.width == 1 and (clocks or output.kind is not Kind.CLOCK):
                 self._wire(output.name, output.name)
+        self._probe("not_reached", "wire", analog.load_ports, lambda: self._not_reached)
         self._probe("vin_v", "real", (), lambda: analog.volts)
         for rail in analog.description.rails:
             self._rail(rail)
@@ -135,4 +137,5 @@ class Waveform(Observer):
         self._rails = {
             name: round(volts, _DECIMALS) for name, volts in analog.rails(values).items()
         }
+        self._not_reached = int(not analog.delivers(values) and bool(analog.load(values)))
         self._analog_stale = False

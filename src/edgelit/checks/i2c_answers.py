@@ -121,6 +121,8 @@ class Answers:
         elif not self._signals.replayed(started):
             places = " and ".join(f"{ours:#04x}" for ours in self._ours)
             rule, why = "i2c.no_answer", f"as the chip is at {places}"
+            if address in log.relatives:
+                why += f"; the {log.relatives[address].upper()} would answer there"
         else:
             return
         what = f"Nobody acknowledged address {address:#04x}, {why}"

@@ -18,11 +18,11 @@ class NeverLit(AccessRules):
         self._log, self._signals = log, log.signals
         self._en, self._pwm = log.roles.enable, log.roles.dimming
         self._patience = log.signals.timing.cycles(PATIENCE)
-        self._had_en = self._had_pwm = self.had_light = False
+        self._had_en = self._had_pwm = self._saved = self.had_light = False
         self._missing, self._since = "", 0
         self._excusable: Entry | None = None
         names = (log.roles.powered, self._en, self._pwm, WAVE, SAMPLE_PERIOD)
-        log.signals.watch(self._changed, *names, *also)
+        log.signals.watch(self._changed, *names, *log.roles.saves, *also)
 
     def addressed(self) -> None:
         if self._missing:
@@ -58,7 +58,10 @@ class NeverLit(AccessRules):
         self.had_light = self._had_en and self._had_pwm
         if not self._had_en:
             return "PWM was driven, but EN was never high" if self._had_pwm else ""
-        return "EN was high, but PWM was never high" if enabled and not self._had_pwm else ""
+        # Programming the EEPROM is a use of its own, for which PWM stays low.
+        self._saved |= any(self._signals.levels[port] for port in self._log.roles.saves)
+        lacks_pwm = enabled and not (self._had_pwm or self._saved)
+        return "EN was high, but PWM was never high" if lacks_pwm else ""
 
     def _wait(self) -> None:
         self._since, self._excusable = self._signals.cycle, None

@@ -2,10 +2,9 @@
 
 from collections.abc import Callable
 
-from edgelit.base import units
 from edgelit_rtl.spec.timing import MS
 
-from .log import Log, volts
+from .log import Log, celsius, volts
 
 #: The boost also touches its limit for a moment when it finds an open string.
 _AT_LIMIT = 1 * MS
@@ -16,9 +15,8 @@ def watch_heat(log: Log, shutdown_celsius: float) -> None:
 
     def heated() -> None:
         if levels[roles.hot] and levels[roles.running]:
-            celsius = units.show(levels["temperature"], units.CELSIUS)
-            what = f"The chip was at {celsius}; it shuts down at {shutdown_celsius} °C"
-            log.report("sequence.thermal", what)
+            what = f"The chip was at {celsius(levels['temperature'])}; it shuts down at "
+            log.report("sequence.thermal", what + celsius(shutdown_celsius))
 
     log.signals.watch(heated, roles.hot, roles.running)
 
@@ -51,11 +49,14 @@ def watch_voltage_limit(log: Log, limit: Callable[[], float]) -> None:
 
 
 def strings_need(log: Log) -> str:
-    return f"the strings need {volts(log.settings['string_voltage'])}"
+    need, headroom = log.settings["string_voltage"], log.ratings["headroom"].typical
+    return f"the strings need {volts(need)}, and their sinks {volts(headroom)} more"
 
 
 class Strings:
-    def __init__(self, log: Log) -> None:
+    def __init__(self, log: Log, all_grounded: str = "") -> None:
+        """`all_grounded` is the section on a board with no string, if there is one."""
+        self._all_grounded = all_grounded
         self._log, self._signals, self._levels = log, log.signals, log.signals.levels
         self._strings = [led.name for led in log.chip.leds]
         self._live = 0
@@ -66,17 +67,22 @@ class Strings:
         dropped, self._live = self._live & ~live, live
         if dropped and not live:
             what = f"No string is left: {self.states(-1)}"
-            self._log.report("sequence.all_strings_dropped", what)
+            grounded = all(self._levels[f"string.{name}"] == "grounded" for name in self._strings)
+            section = self._all_grounded if grounded else ""
+            self._log.report("sequence.all_strings_dropped", what, section=section)
             return
         for bit, name in enumerate(self._strings):
             condition = f"string.{name}"
-            # Grounding a pin is how a board says that it has no string there.
-            unused = (
-                self._levels[condition] == "grounded"
+            state = self._levels[condition]
+            # Grounding a pin from the start is how a board says that it has no string there.
+            grounded_at_start = (
+                state == "grounded"
                 and signals.since[condition] <= signals.since[self._log.roles.running]
             )
-            if dropped >> bit & 1 and not unused:
+            if dropped >> bit & 1 and not (grounded_at_start or state == "unused"):
                 what = f"The chip dropped a string, as {self.states(1 << bit)}"
+                if state == "open":
+                    what += f" (if that is meant, write `string {name} unused`)"
                 self._log.report("sequence.string_dropped", what, cause=name)
 
     def states(self, strings: int) -> str:

@@ -10,11 +10,16 @@ class Rule(NamedTuple):
     topic: str = ""
 
 
+#: The rules that are legal on a typical chip, and so never findings.
+CAUTIONS = ("margin.", "light.")
+
+_UNPROMISED = "The datasheet promises nothing there"
+_DIM = "Real LEDs get less current than the readings say"
 _LOST_BITS = "A real chip may miss a clock or misread a bit, and lose or corrupt the transfer"
 _LOST_START = "A real chip may miss the START, and with it the transfer"
 _NOT_DONE = "Nothing was written or read"
 _PWM_MODE = "The chip stays in PWM mode and ignores all frames until its next shutdown"
-_DROPPED = "The frame was dropped, and the brightness did not change"
+_DROPPED = "The frame was dropped, and its code was not taken"
 _MISREAD = "A real chip may drop or misread the frame"
 _DIFFERS = "Either the two did not start in the same state, or the model is wrong here"
 
@@ -85,7 +90,7 @@ RULES: dict[str, Rule] = {
         "The model missed it, though a real chip may not have: capture at a higher rate",
         "bus timing",
     ),
-    "sequence.undervoltage": Rule("The LEDs are dark"),
+    "sequence.undervoltage": Rule("The LEDs are dark for as long as that lasts"),
     "sequence.below_vdet": Rule("XAO is low, which blanks the panel; with RMODE set, so is RST"),
     "sequence.thermal": Rule("The LEDs are dark until the chip has cooled by 15 °C"),
     "sequence.rail_fault": Rule("All rails and the backlight are off until the power is cycled"),
@@ -96,4 +101,26 @@ RULES: dict[str, Rule] = {
         "The panel is dark until a string is mended, and the chip disabled and enabled", "strings"
     ),
     "sequence.never_lit": Rule("The LEDs have stayed dark"),
+    "limit.supply": Rule(_UNPROMISED),
+    "limit.battery": Rule(_UNPROMISED),
+    "limit.save_supply": Rule("The model saves; a real chip may not"),
+    "limit.temperature": Rule(_UNPROMISED),
+    "limit.led_current": Rule("The sink is not made to regulate so much"),
+    "limit.total_current": Rule(_UNPROMISED),
+    "limit.headroom": Rule(_DIM),
+    "limit.output_voltage": Rule("A real boost may not regulate"),
+    "limit.sink_voltage": Rule("That may damage the chip"),
+    "limit.inductor": Rule("The boost's loop is not compensated for it, and may be unstable"),
+    "limit.inductor_current": Rule(_DIM),
+    "limit.duty": Rule(_DIM),
+    "margin.uvlo": Rule("Such a chip is dark"),
+    "margin.reset": Rule("Such a chip loses its registers"),
+    "margin.overvoltage": Rule("Such a chip stops short of the strings' voltage"),
+    "margin.inductor_current": Rule("Such a chip is dim; a larger inductor, or less load, helps"),
+    "margin.duty": Rule("Such a chip is dim; a higher supply, or shorter strings, help"),
+    "margin.headroom": Rule("Such a chip is dim; a higher supply, or less current, helps"),
+    "margin.save_time": Rule("Leave the chip alone for 100 ms after a save"),
+    "margin.shutdown": Rule("A real chip may have shut down"),
+    "light.blink": Rule("Someone who looks at the panel sees that"),
+    "light.flash": Rule("To avoid it, set the brightness before the LEDs come on"),
 }

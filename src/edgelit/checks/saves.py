@@ -23,7 +23,7 @@ class Store:
         self.contents: tuple[int, ...] = ()
         self.saves = 0
         self._next: tuple[int, ...] = ()
-        self._began = 0
+        self.began = 0
         log.signals.watch(self._ended, saving, saved)
 
     @property
@@ -35,12 +35,12 @@ class Store:
         whole = duration(signals.timing.shortened(EEPROM_SAVE))
         if self._assumed:
             whole = f"assumed {whole}"
-        return f"{self._log.span(signals.cycle - self._began)} into the {whole} of {self.what}"
+        return f"{self._log.span(signals.cycle - self.began)} into the {whole} of {self.what}"
 
     def begin(self, contents: tuple[int, ...], needless: str) -> None:
         if contents == (self._next if self.busy else self.contents):
             self._log.report("eeprom.unchanged", needless, cause=self.what, section=self._section)
-        self._next, self._began = contents, self._signals.cycle
+        self._next, self.began = contents, self._signals.cycle
 
     def interruption(self) -> str:
         """What has just ended a save before its time."""

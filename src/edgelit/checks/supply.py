@@ -2,21 +2,41 @@
 
 from collections.abc import Callable
 
+from edgelit.base.surroundings import OFF_VOLTS
 from edgelit_rtl.spec.timing import MS, SECOND
 
 from .log import Entry, Log, volts
 
-#: A supply under this is off.
-OFF_VOLTS = 0.5
 #: The comparators and the threshold's register have settled after this long.
 _NOTICE = 1 * MS
 #: The longest ramp.
-_RAMP = 1 * SECOND
+RAMP = 1 * SECOND
 
 _OFF, _LOW, _GOOD = range(3)
 
 
+class PowerDown:
+    """Withdraws a finding that a falling supply made, if the supply goes on to 0 V."""
+
+    def __init__(self, log: Log) -> None:
+        self._log, self._signals = log, log.signals
+        #: The findings that would be withdrawn, and the cycle from which each is dated.
+        self.excusable: dict[Entry, int] = {}
+        log.signals.watch(self._changed, "supply")
+
+    def _changed(self) -> None:
+        signals = self._signals
+        while self.excusable and signals.levels["supply"] < OFF_VOLTS:
+            entry, since = self.excusable.popitem()
+            if signals.cycle - since <= signals.timing.cycles(RAMP):
+                self._log.withdraw(entry)
+
+
 class Threshold:
+    #: A dip counts however short it is.
+    any_dip = False
+    section = consequence = ""
+
     def __init__(
         self, log: Log, rule: str, good: str, needs: tuple[str, ...], limit: Callable[[], str]
     ) -> None:
@@ -24,35 +44,96 @@ class Threshold:
         self._log, self._signals = log, log.signals
         self._rule, self._good, self._needs, self._limit = rule, good, needs, limit
         self._state = self._came_from = _OFF
-        self._entered = 0
-        self._excusable: Entry | None = None
+        self._entered, self._what = 0, ""
+        #: The finding of the latest spell under the threshold.
+        self.entry: Entry | None = None
+        self._power_down = PowerDown(log)
         log.signals.watch(self._changed, "supply", good, *needs)
+
+    def _is_good(self) -> bool:
+        return bool(self._signals.levels[self._good])
 
     def _changed(self) -> None:
         signals, levels, timing = self._signals, self._signals.levels, self._signals.timing
+        good = self._is_good()
         wanted = levels["supply"] >= OFF_VOLTS and all(levels[name] for name in self._needs)
-        state = _OFF if not wanted else _GOOD if levels[self._good] else _LOW
+        state = _OFF if not wanted else _GOOD if good else _LOW
         if state == self._state:
             return
         lasted = signals.cycle - self._entered
+        signals.cancel(self._noticed)
         if state == _LOW:
             # While RAM loads, the supply is compared with a threshold of code 0 for a moment.
             was_good = self._state == _GOOD and lasted >= timing.cycles(_NOTICE)
-            self._came_from = _GOOD if was_good else _OFF
+            self._came_from, self.entry = _GOOD if was_good else _OFF, None
+            self._what = self._words()
             signals.alarm(self._noticed, signals.cycle + timing.cycles(_NOTICE))
-        else:
-            signals.cancel(self._noticed)
-            if state != self._came_from and lasted <= timing.cycles(_RAMP):
-                self._log.withdraw(self._excusable)
-        self._state, self._entered, self._excusable = state, signals.cycle, None
+        elif state == _GOOD:
+            if self._state == _LOW and self._came_from == _OFF:
+                if lasted <= timing.cycles(RAMP):
+                    self._log.withdraw(self.entry)
+            elif self._state == _LOW and self.any_dip and not self.entry:
+                self._report()
+            self._power_down.excusable.clear()
+        self._state, self._entered = state, signals.cycle
+
+    def _words(self) -> str:
+        return f"The supply was {volts(self._signals.levels['supply'])}; {self._limit()}"
 
     def _noticed(self) -> None:
-        what = f"The supply was {volts(self._signals.levels['supply'])}; {self._limit()}"
-        self._excusable = self._log.report(self._rule, what, at=self._entered)
+        self._what = self._words()
+        self._report()
+
+    def _report(self) -> None:
+        self.entry = self._log.report(
+            self._rule,
+            self._what,
+            at=self._entered,
+            section=self.section,
+            consequence=self.consequence,
+        )
+        if self._came_from == _GOOD:
+            self._power_down.excusable[self.entry] = self._entered
 
 
-def watch_lockout(log: Log, limit: Callable[[], str], *needs: str) -> None:
-    Threshold(log, "sequence.undervoltage", log.roles.above_lockout, needs, limit)
+class Floor(Threshold):
+    """A threshold for which the chip has no comparator. It counts while the chip is in use."""
+
+    def __init__(
+        self,
+        log: Log,
+        rule: str,
+        thresholds: Callable[[], tuple[float, float]],
+        needs: tuple[str, ...],
+        limit: Callable[[], str],
+    ) -> None:
+        """`thresholds` gives the rising and the falling one."""
+        super().__init__(log, rule, "", needs, limit)
+        self._thresholds, self._last, self._above = thresholds, (0.0, 0.0), False
+
+    def also_watch(self, *ports: str) -> None:
+        self._signals.watch(self._changed, *ports)
+
+    def _is_good(self) -> bool:
+        rising, falling = thresholds = self._thresholds()
+        held, self._last = self._above and thresholds == self._last, thresholds
+        self._above = self._signals.levels["supply"] >= round(falling if held else rising, 9)
+        return self._above
+
+
+def watch_worst_lockout(
+    log: Log, section: str, thresholds: Callable[[], tuple[float, float]], *ports: str
+) -> None:
+    """Caution where the highest UVLO that the datasheet allows, which `ports` select, would act."""
+
+    def limit() -> str:
+        return f"at the datasheet's maximum, {starts_and_stops(*thresholds())}"
+
+    needs = (log.roles.running, log.roles.above_lockout)
+    floor = Floor(log, "margin.uvlo", thresholds, needs, limit)
+    floor.any_dip, floor.section = True, section
+    floor.consequence = "Such a chip is dark; a supply above both is safe"
+    floor.also_watch(*ports)
 
 
 def starts_and_stops(rising: float, falling: float) -> str:

@@ -19,6 +19,13 @@ def profile_of(chip_name: str) -> Profile:
     return profile
 
 
+def relatives_by_address(profile: Profile) -> dict[int, str]:
+    """The names of the chips of the same design, by their bus address."""
+    chips = [each.surroundings.description.chip for each in PROFILES.values()]
+    design = profile.surroundings.description.chip.design
+    return {chip.targets[0].address: chip.name for chip in chips if chip.design == design}
+
+
 def surroundings_of(chip_name: str) -> type[Surroundings]:
     return profile_of(chip_name).surroundings
 

@@ -7,7 +7,6 @@ from typer import Option
 
 from edgelit.base.errors import InputError
 from edgelit.bench import eeprom_file
-from edgelit.script.replay_statement import assignments
 
 from .options import chip_named, settings_of
 
@@ -19,11 +18,14 @@ FirstImage = Annotated[
 def chip_options(chip: str, settings: list[str] | None, eeprom: str | None) -> dict[str, Any]:
     """The keyword arguments of `build_chip` that --set and --eeprom stand for."""
     description = chip_named(chip)
-    spec, values = description.chip, settings_of(description, settings)
-    for name in assignments(settings or (), "NAME=VALUE"):
-        if name.replace("-", "_") not in spec.parameters:
+    spec, given = description.chip, settings_of(description, settings)
+    for name in given:
+        if name not in spec.parameters:
             raise InputError(f"--set: {name} belongs to the board, and is not in the Verilog")
     if eeprom is not None and not os.path.exists(eeprom):
         raise InputError(f"{eeprom}: cannot be read: there is no such file")
     cells = None if eeprom is None else eeprom_file.load(eeprom, spec)[0]
-    return {"eeprom": cells, **{name: int(values[name]) for name in spec.parameters}}
+    return {
+        "eeprom": cells,
+        **{name: int(given.get(name, default)) for name, default in spec.parameters.items()},
+    }

@@ -13,6 +13,7 @@ from edgelit.base import units
 from edgelit.base.errors import InputError
 from edgelit.base.files import StrPath, check_writable
 from edgelit.chips import PROFILES, Description, describe
+from edgelit.explain.verdict import NAMES, Policy
 from edgelit.script.replay_statement import assignments
 from edgelit.script.words import choose
 from edgelit_rtl.spec import Timing
@@ -69,6 +70,14 @@ class Options:
         str | None, _file("--eeprom", "Load the EEPROM from here, and store it after each save.")
     ] = None
     strict: Annotated[bool, Option("--strict", help="Fail on any finding.")] = False
+    allow: Annotated[
+        list[str] | None,
+        Option("--allow", metavar="RULE", help="Let a rule, or a prefix, pass --strict."),
+    ] = None
+    deny: Annotated[
+        list[str] | None,
+        Option("--deny", metavar="RULE", help="Fail on a rule, or a prefix such as margin."),
+    ] = None
     clock: Clock = DEFAULT_CLOCK
     settings: Settings = None
     clocks: Annotated[
@@ -113,9 +122,24 @@ def timing_at(clock: str) -> Timing:
         raise InputError(f"--clock: {error}") from None
 
 
+def policy_of(options: Options) -> Policy:
+    def rules(option: str, words: list[str] | None) -> frozenset[str]:
+        names = (name.rstrip(".*") for word in words or () for name in word.split(","))
+        try:
+            return frozenset(one_of(name, "rule", NAMES) for name in names)
+        except InputError as error:
+            # There are too many to list.
+            raise InputError(f"{option}: {str(error).partition('; use ')[0]}") from None
+
+    return Policy(options.strict, rules("--allow", options.allow), rules("--deny", options.deny))
+
+
 def settings_of(description: Description, given: list[str] | None) -> dict[str, float]:
+    """The settings that are given, checked. The others stay our guesses."""
     try:
-        return description.resolve(assignments(given or (), "NAME=VALUE"))
+        texts = assignments(given or (), "NAME=VALUE")
+        values = description.resolve(texts)
+        return {name: values[name] for name in map(description.setting, texts)}
     except InputError as error:
         raise InputError(f"--set: {error}") from None
 

@@ -17,7 +17,7 @@ from edgelit.script import Script, Session, load_script
 from edgelit_rtl.spec.timing import PWM_TIMEOUT, SECOND
 
 from . import terminal
-from .options import Options, check_outputs, chip_named, one_of, settings_of, timing_at
+from .options import Options, check_outputs, chip_named, one_of, policy_of, settings_of, timing_at
 from .terminal import STANDARD_OUTPUT
 
 _MEASUREMENT_S = 20e-3
@@ -40,7 +40,11 @@ class Simulation:
         self._timing = timing_at(options.clock)
         self._settings = settings_of(self.description, options.settings)
         self._script: Script | None = None
-        self._chronicle = Chronicle(self.description, profile_of(chip).phrases, self._timing)
+        self._policy = policy_of(options)
+        profile = profile_of(chip)
+        self._chronicle = Chronicle(
+            profile.surroundings(self._settings), profile.phrases, self._timing
+        )
 
     def load(self, path: str) -> Script:
         script = load_script(
@@ -101,7 +105,10 @@ class Simulation:
         # Files first: the reader of standard output may go away.
         if recorder and options.report:
             with _noting_failure(unwritten):
-                recorder.write(options.report)
+                source = ", ".join(map(str, self.inputs))
+                recorder.write(
+                    options.report, source=source, failures=self._failures(session, difference)
+                )
         if options.json:
             with _noting_failure(unwritten):
                 terminal.write(_json_lines(_result(session, difference)), options.json)
@@ -132,7 +139,7 @@ class Simulation:
     def _summarise(self, session: Session, difference: str | None, stream: TextIO) -> None:
         from .summary import summarise
 
-        text = summarise(session, self._chronicle, difference, stream)
+        text = summarise(session, self._chronicle, self._policy, difference, stream)
         if stream is sys.stderr:
             terminal.to_stderr(text)
         else:
@@ -149,10 +156,7 @@ class Simulation:
             failures[_MOST_FAILURES_TOLD:] = [f"{name}: {more} more expectations failed"]
         if difference:
             failures.append(f"--check: {difference}")
-        if self._options.strict and session.board.findings:
-            rules = dict.fromkeys(finding.rule for finding in session.board.findings)
-            failures.append(f"--strict: there are findings: {', '.join(rules)}")
-        return failures
+        return failures + self._policy.failures(session.board.findings, session.board.cautions)
 
 
 @contextmanager

@@ -5,10 +5,12 @@ from typing import TextIO
 
 from edgelit import Board
 from edgelit.base import units
-from edgelit.base.records import LedReading
+from edgelit.base.records import Finding, LedReading
 from edgelit.explain.account import account
 from edgelit.explain.chronicle import Chronicle
-from edgelit.explain.readings import alike, milliamps
+from edgelit.explain.phrases import OFF
+from edgelit.explain.readings import alike, marked, milliamps
+from edgelit.explain.verdict import Policy
 from edgelit.regmap.wording import in_words
 from edgelit.script import Session
 
@@ -26,7 +28,9 @@ _ALARM = "bold red"
 _ENTRY_WIDTH = 26
 
 
-def summarise(session: Session, chronicle: Chronicle, difference: str | None, to: TextIO) -> str:
+def summarise(
+    session: Session, chronicle: Chronicle, policy: Policy, difference: str | None, to: TextIO
+) -> str:
     page, board = Page(to), session.board
     runs_on = "the model" if board.engine == "model" else f"the RTL on {board.engine.title()}"
     page.title(
@@ -41,7 +45,9 @@ def summarise(session: Session, chronicle: Chronicle, difference: str | None, to
     _leds(page, board)
     _darkness(page, board)
     _expectations(page, session)
-    _findings(page, board)
+    _findings(page, "Findings", board.findings, policy)
+    if cautions := board.cautions:
+        _findings(page, "Cautions", cautions, policy)
     _agreement(page, board, difference)
     return page.text()
 
@@ -96,7 +102,7 @@ def _printouts(page: Page, session: Session) -> None:
 
 def _registers(page: Page, board: Board) -> None:
     if not board.level(board.chip.roles.running):
-        page.heading("Registers", "none: the chip is off")
+        page.heading("Registers", OFF)
         return
     values = board.registers
     changed = any(values[each.name] != each.default for each in board.chip.registers)
@@ -177,7 +183,7 @@ def _reading(reading: LedReading) -> tuple[str, ...]:
     if not reading.peak_ma:
         return "dark", "", "", ""
     return (
-        milliamps(reading.average_ma),
+        marked(milliamps(reading.average_ma), reading),
         milliamps(reading.peak_ma),
         units.show(reading.duty, units.FRACTION),
         units.show(reading.frequency_hz, units.HERTZ) if reading.frequency_hz else "-",
@@ -197,15 +203,16 @@ def _expectations(page: Page, session: Session) -> None:
     page.table([styled(str(cell), _ALARM) for cell in row] for row in _shortened(rows))
 
 
-def _findings(page: Page, board: Board) -> None:
-    findings = board.findings
-    page.heading("Findings", str(len(findings) or "none"))
+def _findings(page: Page, heading: str, findings: Sequence[Finding], policy: Policy) -> None:
+    page.heading(heading, str(len(findings) or "none"))
     rows = []
     for finding in findings:
         text = styled("")
         text.append(finding.rule, "bold yellow")
         if finding.count > 1:
             text.append(f", {finding.count:,} times")
+        if policy.allows(finding.rule) or policy.denies(finding.rule):
+            text.append(" (allowed)" if policy.allows(finding.rule) else " (denied)")
         text.append(harmless(f"\n{finding.message}"))
         if finding.section not in finding.message:
             text.append(f" ({finding.section})")

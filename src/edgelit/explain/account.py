@@ -10,7 +10,7 @@ from edgelit.base.run import Run
 from edgelit.explain.transfers import describe_transfers
 
 from .chronicle import Event, gap
-from .readings import alike, milliamps
+from .readings import alike, marked, milliamps
 
 #: Events this close together share a line.
 _MOMENT_S = 5e-6
@@ -111,7 +111,7 @@ def _frame(frame: Frame) -> Event:
 
 def _measurement(measurement: Measurement) -> Event:
     lit = [
-        f"{names} {milliamps(reading.average_ma)}"
+        marked(f"{names} {milliamps(reading.average_ma)}", reading)
         for names, reading in alike(measurement.leds)
         if reading.peak_ma
     ]

@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from edgelit.base import units
-from edgelit.base.description import Description
 from edgelit.base.observer import Observer
 from edgelit.base.protocol import Change
 from edgelit.base.recording import Note, Remark
-from edgelit.base.surroundings import I2C_PINS
+from edgelit.base.surroundings import I2C_PINS, Surroundings
 from edgelit_rtl.spec import Timing
 
 from .phrases import Phrases, named
@@ -33,7 +32,9 @@ def gap(first: Event, count: int) -> Event:
 
 
 class Chronicle(Observer):
-    def __init__(self, description: Description, phrases: Phrases, timing: Timing) -> None:
+    def __init__(self, analog: Surroundings, phrases: Phrases, timing: Timing) -> None:
+        """`analog` is for this observer alone, which keeps it up to date."""
+        self._analog, description = analog, analog.description
         self._strings, self._phrases = description.strings, phrases
         self._roles = roles = description.chip.roles
         self._clock_hz = timing.clock_hz
@@ -41,7 +42,9 @@ class Chronicle(Observer):
         if roles.detected:
             del self._pins[roles.enable]
         watched = filter(None, (*self._pins, roles.hot, roles.fault, roles.live, *phrases.outputs))
-        self._order = {port: at for at, port in enumerate(watched)}
+        self._order = {
+            port: at for at, port in enumerate(dict.fromkeys((*watched, *analog.rail_ports)))
+        }
         self._values = {port: int(port in roles.pulled_up) for port in self._order}
         if roles.live:
             self._values[roles.live] = (1 << len(self._strings)) - 1
@@ -93,7 +96,9 @@ class Chronicle(Observer):
                 self.add(cycle, "chip", f"latched off by a fault: {cause}", alarming=True)
         elif port == roles.hot:
             self.add(cycle, "chip", "too hot: shuts down" if value else "cool again", bool(value))
-        elif words := self._phrases.outputs[port].get(value):
+        elif words := port in self._phrases.outputs and self._phrases.tell(
+            port, self._analog, self._values
+        ):
             save_ends = port in roles.saves and not value
             if not (save_ends and self._values[roles.saves[port]]):
                 self.add(cycle, "chip", words, alarming=save_ends)
@@ -109,6 +114,7 @@ class Chronicle(Observer):
             )
 
     def condition(self, cycle: int, name: str, value: float | str) -> None:
+        self._analog.set(name, value)
         kind, _, part = name.partition(".")
         if isinstance(value, str):
             text = f"{part.upper()} {value}"

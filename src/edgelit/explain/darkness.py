@@ -40,4 +40,4 @@ def _in_the_chip(analog: Surroundings, levels: Values) -> Iterator[str]:
     if roles.live and not levels[roles.live]:
         yield "every string has been dropped"
     elif not any(map(analog.conducts, analog.strings)):
-        yield "no string conducts"
+        yield analog.why_none_conducts()

@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import ClassVar
 
-from edgelit.base.surroundings import Values
+from edgelit.base.surroundings import Surroundings, Values
 
+#: What stands for the registers of a chip that does not run.
+OFF = "none: the chip is off"
 #: What the fall (0) and the rise (1) of outputs that several chips have mean.
 I2C_READY = {0: "off, registers lost", 1: "starts, I2C answers"}
 AWAKE = {0: "shuts down", 1: "wakes up"}
@@ -17,6 +19,10 @@ class Phrases:
     #: The values of outputs that are worth telling, in the order in which one cycle's are told.
     #: A save's strobe stands before the output that it ends, whose fall is then not told.
     outputs: ClassVar[Mapping[str, Mapping[int, str]]]
+
+    def tell(self, port: str, analog: Surroundings, values: Values) -> str:
+        """What an output's new value means. `values` also has the outputs that set the rails."""
+        return self.outputs[port].get(values[port], "")
 
     def fault(self, value: int) -> str:
         """What has latched the chip off, if it can be."""

@@ -16,6 +16,11 @@ def milliamps(value: float) -> str:
     return f"{value:.4g} mA"
 
 
+def marked(words: str, reading: LedReading) -> str:
+    """Words about a reading, which say so if the converter could not deliver it."""
+    return words if reading.reached else f"{words} (not reached)"
+
+
 def alike(leds: dict[str, LedReading]) -> Iterator[tuple[str, LedReading]]:
     """The mean of neighbours in one bank that read much the same, under a name such as IFB1-6."""
     groups: list[list[str]] = []
@@ -30,7 +35,8 @@ def alike(leds: dict[str, LedReading]) -> Iterator[tuple[str, LedReading]]:
             groups.append([name])
     for group in groups:
         columns = zip(*(_FIGURES(leds[name]) for name in group), strict=True)
-        mean = LedReading(*(sum(column) / len(group) for column in columns))
+        average, peak, duty, hertz = (sum(column) / len(group) for column in columns)
+        mean = LedReading(average, peak, duty, hertz, all(leds[name].reached for name in group))
         yield group[0].upper() + (f"-{group[-1][-1]}" if group[1:] else ""), mean
 
 
@@ -44,7 +50,7 @@ def describe_measurement(measurement: Measurement) -> list[str]:
             words += (
                 f" at {units.show(led.frequency_hz, units.HERTZ, 3)})" if led.frequency_hz else ")"
             )
-        same.setdefault(words, []).append(name)
+        same.setdefault(marked(words, led), []).append(name)
     lines = [f"{', '.join(names)}: {words}" for words, names in same.items()]
     if measurement.rails:
         lines.append(

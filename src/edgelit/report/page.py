@@ -30,7 +30,12 @@ class Thinning(NamedTuple):
 
 
 def render(
-    board: "Board", findings: Sequence[Finding], traces: Sequence[Trace], thinning: Thinning | None
+    board: "Board",
+    findings: Sequence[Finding],
+    traces: Sequence[Trace],
+    thinning: Thinning | None,
+    source: str,
+    alerts: Sequence[str],
 ) -> str:
     traffic = tables.traffic(board, MAX_ROWS)
     measurements = tables.measurements(board, MAX_ROWS)
@@ -48,13 +53,15 @@ def render(
         policy=f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}",
         chip=escape(board.chip.name.upper()),
         title=escape(board.chip.title),
-        facts=_facts(board),
+        facts=_facts(board, source),
         notes="".join(
             f'<p class="note">{escape(note)}</p>'
             for note in _notes(board, thinning, (traffic, measurements))
         ),
         findings="".join(map(_finding, findings)) or '<li class="clean">No rule was broken.</li>',
         dark=_darkness(board.why_dark()),
+        cautions="".join(map(_finding, board.cautions)) or '<li class="clean">None.</li>',
+        alerts="".join(f'<p class="note alert">{escape(alert)}</p>' for alert in alerts),
         traffic_title=traffic["title"],
         registers=_rows(tables.registers(board)),
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
@@ -75,8 +82,9 @@ def _seconds(board: "Board", cycles: int) -> str:
     return units.show(cycles / board.timing.clock_hz, units.SECONDS)
 
 
-def _facts(board: "Board") -> str:
+def _facts(board: "Board", source: str) -> str:
     facts = {
+        **({"Input": source} if source else {}),
         "Engine": board.engine,
         "Clock": units.show(board.timing.clock_hz, units.HERTZ),
         "Simulated": _seconds(board, board.cycle),

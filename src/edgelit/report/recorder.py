@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from edgelit.base import units
 from edgelit.base.errors import InputError
 from edgelit.base.files import StrPath, write_atomically
 from edgelit.base.observer import Observer
@@ -59,7 +60,8 @@ class ReportRecorder(Observer):
         self._rails = {rail: Trace(rail, "Rails", "V") for rail in names.rails}
         self._leds = {led: Trace(led, "LED currents", "mA") for led in names.strings}
         self._milliamps = dict.fromkeys(self._leds, 0.0)
-        self._analog_ports = {*board.analog.rail_ports}.union(*(led.codes for led in chip.leds))
+        self._analog_ports = {*board.analog.rail_ports, *board.analog.load_ports}
+        self._shortfall: list[str] = []
         self._traces = [
             *pins,
             self._supply,
@@ -91,6 +93,12 @@ class ReportRecorder(Observer):
 
     def _convert(self, cycle: int) -> None:
         analog, values = self._board.analog, self._values
+        if not (self._shortfall or analog.delivers(values)) and analog.load(values):
+            time = units.show(cycle / self._board.timing.clock_hz, units.SECONDS)
+            self._shortfall = [
+                f"At {time} the converter first fell short of its load. The plot shows the "
+                "currents that were asked for, which were then not reached."
+            ]
         self._supply.add(cycle, analog.volts)
         self._temperature.add(cycle, analog.celsius)
         for rail, volts in analog.rails(values).items():
@@ -119,14 +127,19 @@ class ReportRecorder(Observer):
                 return
             self._grain *= 4
 
-    def write(self, path: StrPath) -> None:
-        """Write the run so far. The file is replaced whole, or not at all."""
+    def write(self, path: StrPath, *, source: str = "", failures: Sequence[str] = ()) -> None:
+        """Write the run so far. The file is replaced whole, or not at all.
+
+        `source` names what drove the chip, and `failures` are shown at the top of the page.
+        """
         board = self._board
         # Reading a result makes the board hand over the changes that it still holds.
         findings = board.findings
         if board.cycle and not self._attached:
             raise InputError(f"{path}: nothing was recorded; call board.add_observer(recorder)")
         thinning = Thinning(self._exact_until or 0, self._grain) if self._grain else None
-        page = render(board, findings, self._traces, thinning)
+        page = render(
+            board, findings, self._traces, thinning, source, [*failures, *self._shortfall]
+        )
         with write_atomically(path) as file:
             file.write(page)

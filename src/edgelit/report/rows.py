@@ -4,6 +4,7 @@ import re
 from typing import TYPE_CHECKING, Any
 
 from edgelit.base.records import Frame, Measurement, Transfer
+from edgelit.explain.phrases import OFF
 from edgelit.explain.readings import describe_measurement
 from edgelit.explain.transfers import describe_frame, describe_transfers
 from edgelit.regmap.wording import in_words
@@ -56,12 +57,13 @@ def _measurement(measurement: Measurement) -> list[object]:
 def registers(board: "Board") -> list[list[str]]:
     """The heading, and a row for each register."""
     values, cells = board.registers, board.eeprom
+    runs = board.level(board.chip.roles.running)
     rows = [["Register", "Address", "Value", "Meaning", "EEPROM"]]
     for target in board.chip.targets:
         for register in target.registers:
             name, value = register.name, values[register.name]
             address = f"{target.address:02x}:{register.address:02x}"
             cell = f"0x{cells[name]:02x}" if name in cells else ""
-            meaning = in_words(register, value) or str(value)
-            rows.append([name, address, f"0x{value:02x}", meaning, cell])
+            state = (f"0x{value:02x}", in_words(register, value) or str(value))
+            rows.append([name, address, *(state if runs else ("", OFF)), cell])
     return rows if cells else [row[:-1] for row in rows]

@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from edgelit.base import units
 from edgelit.base.errors import InputError
+from edgelit.explain.readings import marked
 from edgelit_rtl.spec.schema import Register
 
 from .scope import Scope
@@ -70,7 +71,10 @@ def _led(name: str, aspect: str, value: str, words: Words, scope: Scope) -> Acti
     def read(session: Session) -> float:
         return float(getattr(session.board.measurements[-1].leds[led], attribute)) * scale
 
-    action = _near(f"the {aspect} of {led}", read, value, wanted, words)
+    def mark(session: Session, text: str) -> str:
+        return marked(text, session.board.measurements[-1].leds[led])
+
+    action = _near(f"the {aspect} of {led}", read, value, wanted, words, mark)
     if wanted is units.AMPS and unit is None and _amount(value, wanted):
         raise InputError(f"{quote(value)} needs its unit, as in {value}mA")
     if not scope.measured:
@@ -90,7 +94,12 @@ def _amount(text: str, unit: units.Unit) -> float:
 
 
 def _near(
-    label: str, read: Callable[[Session], float], value: str, unit: units.Unit, words: Words
+    label: str,
+    read: Callable[[Session], float],
+    value: str,
+    unit: units.Unit,
+    words: Words,
+    mark: Callable[[Session, str], str] = lambda session, text: text,
 ) -> Action:
     expected = _amount(value, unit)
     margin = _margin(expected, unit, words)
@@ -98,7 +107,7 @@ def _near(
     def action(session: Session) -> None:
         actual = read(session)
         passed = abs(actual - expected) <= margin + _SLACK * abs(expected)
-        session.judge(passed, f"{label} is {units.show(actual, unit, 5)}")
+        session.judge(passed, mark(session, f"{label} is {units.show(actual, unit, 5)}"))
 
     return action
 

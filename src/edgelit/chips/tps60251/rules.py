@@ -4,14 +4,18 @@ from edgelit.checks.access import Access, AccessRules
 from edgelit.checks.byte_rules import ByteRules
 from edgelit.checks.i2c_answers import ResetByEnable
 from edgelit.checks.input_levels import InputLevels, Reference
-from edgelit.checks.log import Entry, Log
+from edgelit.checks.light import Light
+from edgelit.checks.load import Load
+from edgelit.checks.lockout import Lockout
+from edgelit.checks.log import Entry, Log, volts
 from edgelit.checks.never_lit import NeverLit
 from edgelit.checks.protection import Strings
 from edgelit.checks.rulebook import ASSUMPTION, SETTLING, Rulebook
-from edgelit.checks.supply import starts_and_stops, watch_lockout
+from edgelit.checks.supply import Floor, starts_and_stops, watch_worst_lockout
 from edgelit_rtl.spec import tps60251 as spec
 
 from .banks import enabled_banks, has_current, runs
+from .limits import LIMITS
 
 _SECTIONS = {
     "bus timing": "Serial Interface Timing Requirements",
@@ -19,6 +23,8 @@ _SECTIONS = {
     "strings": "Open Lamp Detection",
     "config.shutdown_code": "Enable Control Register",
     "sequence.undervoltage": "Electrical Characteristics",
+    "margin.reset": "Electrical Characteristics",
+    "light.blink": "Enabling the Device",
     "sequence.never_lit": "Enabling the LED Banks",
 }
 #: The datasheet gives none for ENA.
@@ -96,10 +102,21 @@ class _ShutdownClears(AccessRules):
         return self._log.report(ASSUMPTION, what, cause=name, section="Enable Control Register")
 
 
+def _watch_margins(log: Log) -> None:
+    lockout, reset = log.ratings["uvlo_falling"], log.ratings["reset"].maximum
+    highest = lockout.maximum + spec.UVLO1_HYSTERESIS_VOLTS, lockout.maximum
+    watch_worst_lockout(log, lockout.section, lambda: highest)
+    words = f"at the datasheet's maximum, the chip keeps its registers only down to {volts(reset)}"
+    needs = ("ready", "vin_ok", "enable_code")
+    Floor(log, "margin.reset", lambda: (reset, reset), needs, lambda: words).any_dip = True
+
+
 def _attach(log: Log) -> list[AccessRules]:
     falling = spec.UVLO1_FALLING_VOLTS
     uvlo = starts_and_stops(falling + spec.UVLO1_HYSTERESIS_VOLTS, falling)
-    watch_lockout(log, lambda: uvlo, "en")
+    Lockout(log, lambda: uvlo, "en")
+    _watch_margins(log)
+    Light(log, Load(log, LIMITS))
     Strings(log)
     return [
         ResetByEnable(log, "ENA", "Enabling the Device"),

@@ -1,13 +1,18 @@
 """The rules of the TPS61162D, and where its datasheet states them."""
 
 from edgelit.checks.access import AccessRules
+from edgelit.checks.boost_limits import boost_limits, sink_current
 from edgelit.checks.input_levels import InputLevels
+from edgelit.checks.light import Light
+from edgelit.checks.load import Limit, Load
+from edgelit.checks.lockout import Lockout
 from edgelit.checks.log import Log, volts
 from edgelit.checks.never_lit import NeverLit
 from edgelit.checks.protection import Strings, strings_need, watch_heat, watch_latch
 from edgelit.checks.pwm_rules import PwmRules
 from edgelit.checks.rulebook import Rulebook
-from edgelit.checks.supply import starts_and_stops, watch_lockout
+from edgelit.checks.shutdown_margin import watch_long_lows
+from edgelit.checks.supply import starts_and_stops, watch_worst_lockout
 from edgelit_rtl.spec import tps61162d as spec
 
 _SECTIONS = {
@@ -20,21 +25,31 @@ _SECTIONS = {
     "sequence.undervoltage": "8.3.8",
     "sequence.thermal": "8.3.11",
     "sequence.overvoltage": "8.3.9",
+    "light.blink": "8.3.4",
+    "light.flash": "8.4.1",
     "sequence.never_lit": "8.3.4",
 }
 _INPUTS = dict.fromkeys(("en", "pwm"), InputLevels(0.4, 1.2, "7.5"))
+_RESTART = "It restarts in PWM mode, which is full scale while PWM is high"
 
 
 def _attach(log: Log) -> list[AccessRules]:
-    levels, falling = log.signals.levels, spec.UVLO_FALLING_VOLTS
-    watch_lockout(log, lambda: starts_and_stops(falling + spec.UVLO_HYSTERESIS_VOLTS, falling))
-    strings = Strings(log)
+    levels, ratings, falling = log.signals.levels, log.ratings, spec.UVLO_FALLING_VOLTS
+    uvlo = starts_and_stops(falling + spec.UVLO_HYSTERESIS_VOLTS, falling)
+    Lockout(log, lambda: uvlo, holds={"easyscale": "EasyScale mode"}, restart=_RESTART)
+    highest = ratings["uvlo_rising"].maximum, ratings["uvlo_falling"].maximum
+    watch_worst_lockout(log, "7.5", lambda: highest)
+    watch_long_lows(log, "en_i", ratings["en_shutdown"], "awake")
+    watch_long_lows(log, "pwm", ratings["pwm_shutdown"], "easyscale")
+    limits = [*boost_limits("r_iset"), Limit("limit.led_current", sink_current)]
+    Light(log, Load(log, limits), "CODE")
+    strings = Strings(log, all_grounded="8.3.3")
 
     def latched() -> None:
         cause = strings.states(levels["live"]) if levels["no_current"] else strings_need(log)
         log.report(
             "sequence.overvoltage",
-            f"SW reached its limit of {volts(spec.SW_OVP_VOLTS)}, as {cause}",
+            f"SW reached its limit of {volts(log.ratings['overvoltage'].typical)}, as {cause}",
             consequence="The LEDs are dark until the chip has been shut down",
         )
 

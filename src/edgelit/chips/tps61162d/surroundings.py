@@ -1,27 +1,31 @@
 """Around the TPS61162D: two strings, and the resistor that sets their full scale."""
 
+from edgelit.base.boost import Boost, inductor, string_voltage
 from edgelit.base.description import Description, Setting
-from edgelit.base.surroundings import Surroundings, Values, string_voltage
+from edgelit.base.surroundings import Values
 from edgelit.base.units import OHMS
 from edgelit_rtl.spec import tps61162d as spec
 from edgelit_rtl.spec.easyscale import FULL_CODE
 from edgelit_rtl.spec.timing import FULL_DUTY
 
-# About 30 mA, which is all that a sink is rated for.
-_LEAST_OHMS = 42e3
+# The least gives about 30 mA, which is all that a sink is rated for.
+_OHMS = (42e3, 1e7)
 
 
-class TPS61162D(Surroundings):
+class TPS61162D(Boost):
     description = Description(
         spec.SPEC,
         pins={"en": ("en",), "pwm": ("pwm",)},
         settings=(
-            Setting("r_iset", "Resistor at ISET", OHMS, spec.DEFAULT_R_ISET_OHMS, _LEAST_OHMS, 1e7),
-            string_voltage(19.0),
+            Setting(
+                "r_iset", "Resistor at ISET", OHMS, spec.DEFAULT_R_ISET_OHMS, *_OHMS, usual=_OHMS
+            ),
+            string_voltage(19.0, longest=26.4),
+            inductor(4.7e-6, spec.RATINGS["inductor"]),
         ),
         typical_volts=3.6,
         supply_volts=spec.SUPPLY_VOLTS,
-        max_volts=7.0,
+        max_volts=spec.RATINGS["supply_rating"].maximum,
         enables=("en", "pwm"),
         string_states=("ok", "open", "grounded", "shorted"),
     )
@@ -32,7 +36,7 @@ class TPS61162D(Surroundings):
         return {
             "vin_ok": self._supply_above("uvlo", falling + spec.UVLO_HYSTERESIS_VOLTS, falling),
             "hot": self._hot(spec.SHUTDOWN_CELSIUS, spec.HYSTERESIS_CELSIUS),
-            "sw_ovp": self._at_limit(feedback, spec.SW_OVP_VOLTS, "open", "grounded"),
+            "sw_ovp": self._at_limit(feedback, "open", "grounded"),
             "ifb_ovp": self._strings_that_are("shorted"),
             "no_current": self._strings_that_are("open", "grounded"),
             "grounded": self._strings_that_are("grounded"),
@@ -41,3 +45,7 @@ class TPS61162D(Surroundings):
     def sink_ma(self, led: str, values: Values) -> float:
         full_scale = spec.ISET_VOLTS * spec.ISET_GAIN / self.settings["r_iset"] * 1e3
         return full_scale * values["level"] / (FULL_CODE if values["easyscale"] else FULL_DUTY)
+
+    def full_scale_ma(self, values: Values) -> float:
+        # In PWM mode the code stays at its greatest.
+        return self.sink_ma("ifb1", {"easyscale": 1, "level": values["code"]})

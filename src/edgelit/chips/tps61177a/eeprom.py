@@ -4,6 +4,7 @@ from edgelit.checks.log import Log
 from edgelit.checks.saves import SaveRules, Store
 from edgelit.checks.signals import WAVE
 from edgelit_rtl.spec import tps61177a as spec
+from edgelit_rtl.spec.timing import SECOND
 
 
 class _Store(Store):
@@ -14,8 +15,11 @@ class _Store(Store):
 class Eeprom(SaveRules):
     def __init__(self, log: Log) -> None:
         super().__init__(log, _Store(log, "a save", "saving"), spec.SETTINGS)
-        self._pwm_blamed = False
+        self._pwm_blamed = self._pwm_seen = False
         log.signals.watch(self._check_pwm, "saving", "pwm", WAVE)
+        #: A chip as slow as its table allows would be saving until this cycle.
+        self._slowest_end = 0
+        log.signals.watch(self._after_save, "saved", "ready", "pwm", WAVE)
 
     def addressed(self) -> None:
         if self.store.busy:
@@ -25,6 +29,8 @@ class Eeprom(SaveRules):
                 consequence="It holds SCL low until the save ends, which stalls the whole bus, "
                 "and loses the transfer if the controller does not wait",
             )
+        else:
+            self._in_margin("The chip was addressed", "hold SCL low")
 
     def stop(self) -> None:
         number = self.store.saves + 1
@@ -40,3 +46,24 @@ class Eeprom(SaveRules):
             self._pwm_blamed = True
             state = "switching" if self._levels[WAVE] else "high"
             self._log.report("eeprom.pwm_high", f"PWMB was {state} during a save; it must be low")
+
+    def _after_save(self) -> None:
+        log, signals = self._log, self._log.signals
+        if self._levels["saved"]:
+            longest = signals.timing.shortened(round(log.ratings["save_time"].maximum * SECOND))
+            self._slowest_end = self.store.began + signals.timing.cycles(longest)
+        if not self._levels["ready"]:
+            self._in_margin(self.store.interruption(), "lose the save")
+            self._slowest_end = 0
+        elif log.pwm_on and not self._pwm_seen:
+            self._in_margin("PWMB rose", "still be saving, for which PWMB must be low")
+        self._pwm_seen = log.pwm_on
+
+    def _in_margin(self, event: str, outcome: str) -> None:
+        log, cycle = self._log, self._log.signals.cycle
+        if cycle < self._slowest_end and not self.store.busy:
+            what = (
+                f"{event} {log.span(cycle - self.store.began)} after a save began; the text "
+                "gives it 50 ms but the table up to 100 ms, and so slow a chip would"
+            )
+            log.report("margin.save_time", f"{what} {outcome}", cause=outcome)

@@ -2,15 +2,19 @@
 
 from edgelit.base.surroundings import Values, meaning
 from edgelit.checks.access import Access, AccessRules
+from edgelit.checks.boost_limits import boost_limits
 from edgelit.checks.byte_rules import ByteRules
 from edgelit.checks.i2c_answers import ResetByEnable
 from edgelit.checks.input_levels import InputLevels
+from edgelit.checks.light import Light
+from edgelit.checks.load import Load
+from edgelit.checks.lockout import Lockout
 from edgelit.checks.log import Log, duration, volts
 from edgelit.checks.never_lit import NeverLit
 from edgelit.checks.protection import Strings, watch_heat, watch_latch, watch_voltage_limit
 from edgelit.checks.pwm_rules import PwmRules
 from edgelit.checks.rulebook import ASSUMPTION, Rulebook
-from edgelit.checks.supply import starts_and_stops, watch_lockout
+from edgelit.checks.supply import starts_and_stops, watch_worst_lockout
 from edgelit_rtl.spec import tps61177a as spec
 
 from .eeprom import Eeprom
@@ -31,6 +35,9 @@ _SECTIONS = {
     "sequence.thermal": "7.3.10",
     "sequence.overcurrent": "7.3.9",
     "sequence.overvoltage": "7.3.7",
+    "light.blink": "7.3.5",
+    "light.flash": "7.3.5",
+    "margin.save_time": "6.6",
     "sequence.never_lit": "7.3.5",
 }
 _INPUTS = {
@@ -82,15 +89,27 @@ def _attach(log: Log) -> list[AccessRules]:
         falling = rising - spec.UVLO_HYSTERESIS_VOLTS
         return f"as its UVLO register is set, {starts_and_stops(rising, falling)}"
 
+    def highest_uvlo() -> tuple[float, float]:
+        rising = log.ratings[f"uvlo_{min(levels['uvlo_code'], 4)}"].maximum
+        return rising, rising - spec.UVLO_HYSTERESIS_VOLTS
+
     time = duration(log.signals.timing.shortened(spec.OVERCURRENT_TIME))
     latched = f"The switch was in current limit for {time}, with ILIM set"
-    watch_lockout(log, uvlo, "en")
+    Lockout(log, uvlo, "en")
+    watch_worst_lockout(log, "6.5", highest_uvlo, "uvlo_code")
+    light = Light(log, Load(log, boost_limits()), "CS")
     Strings(log)
     watch_latch(log, lambda: log.report("sequence.overcurrent", latched))
     watch_heat(log, spec.SHUTDOWN_CELSIUS)
-    watch_voltage_limit(log, lambda: spec.OVP_VOLTS)
+    watch_voltage_limit(log, lambda: log.ratings["overvoltage"].typical)
     PwmRules(log, spec.PWM_HZ, least_duty=spec.MIN_DUTY)
-    return [ResetByEnable(log, "ENB", "7.3.5"), _Assumptions(log), NeverLit(log), Eeprom(log)]
+    return [
+        ResetByEnable(log, "ENB", "7.3.5"),
+        _Assumptions(log),
+        NeverLit(log),
+        Eeprom(log),
+        light,
+    ]
 
 
 RULEBOOK = Rulebook(_SECTIONS, _attach, data_hold=_DATA_HOLD, inputs=_INPUTS)

@@ -1,23 +1,26 @@
 """Around the TPS61177A: six strings, and a supply threshold that a register selects."""
 
+from edgelit.base.boost import Boost, inductor, string_voltage
 from edgelit.base.description import Description
-from edgelit.base.surroundings import I2C_PINS, Surroundings, Values, meaning, string_voltage
+from edgelit.base.surroundings import I2C_PINS, Values, meaning
 from edgelit_rtl.spec import tps61177a as spec
+from edgelit_rtl.spec.schema import Figure
 from edgelit_rtl.spec.timing import FULL_DUTY
 
 _CS = spec.SPEC.register("CS")
 _UVLO = spec.SPEC.register("UVLO")
 
 
-class TPS61177A(Surroundings):
+class TPS61177A(Boost):
     description = Description(
         spec.SPEC,
         pins={**I2C_PINS, "en": ("en", "enb"), "pwm": ("pwm", "pwmb")},
-        settings=(string_voltage(32.0),),
+        settings=(string_voltage(32.0, longest=38.5), inductor(10e-6, spec.RATINGS["inductor"])),
         typical_volts=12.0,
         supply_volts=spec.SUPPLY_VOLTS,
-        max_volts=26.4,
+        max_volts=spec.RATINGS["supply_rating"].maximum,
     )
+    other_load_ports = ("freq_code",)
     start_up_s = 5e-3
     _threshold = 0.0
 
@@ -32,7 +35,7 @@ class TPS61177A(Surroundings):
             "vin_ok": self.volts >= spec.LOGIC_MIN_VOLTS,
             "vin_up": self._supply_above("uvlo", threshold, threshold - spec.UVLO_HYSTERESIS_VOLTS),
             "hot": self._hot(spec.SHUTDOWN_CELSIUS, spec.HYSTERESIS_CELSIUS),
-            "ovp": self._at_limit(feedback, spec.OVP_VOLTS, "open"),
+            "ovp": self._at_limit(feedback, "open"),
             "overcurrent": self.overcurrent,
             "no_current": self._strings_that_are("open", "grounded"),
             "grounded": self._strings_that_are("grounded"),
@@ -40,3 +43,9 @@ class TPS61177A(Surroundings):
 
     def sink_ma(self, led: str, values: Values) -> float:
         return meaning(_CS, values["cs_code"]) * values["level"] / FULL_DUTY
+
+    def full_scale_ma(self, values: Values) -> float:
+        return meaning(_CS, values["cs_code"])
+
+    def switching(self, values: Values) -> Figure:
+        return self.ratings[f"switching_{values['freq_code']}"]

@@ -3,16 +3,20 @@
 from edgelit.base.surroundings import meaning
 from edgelit.checks.access import AccessRules
 from edgelit.checks.input_levels import InputLevels
-from edgelit.checks.log import Log, volts
+from edgelit.checks.light import Light
+from edgelit.checks.load import Load
+from edgelit.checks.lockout import Lockout
+from edgelit.checks.log import ASSUMED, Log, volts
 from edgelit.checks.never_lit import NeverLit
 from edgelit.checks.protection import Strings, watch_heat, watch_voltage_limit
 from edgelit.checks.pwm_rules import PwmRules
 from edgelit.checks.rulebook import Rulebook
-from edgelit.checks.supply import Threshold, starts_and_stops, watch_lockout
+from edgelit.checks.supply import Threshold, starts_and_stops
 from edgelit_rtl.spec import tps65154 as spec
 
 from .assumptions import BacklightStart, DisputedBytes
 from .eeprom import Eeprom
+from .limits import LIMITS, watch_supplies
 from .rail_faults import RailFaults
 from .rail_settings import watch_rail_settings
 
@@ -23,15 +27,16 @@ _SECTIONS = {
     "registers": "5.6",
     "save": "5.5.2.3",
     "strings": "5.3.9.3",
-    "pwm.frequency": "4.3",
+    "pwm.frequency": ASSUMED,
     "eeprom.low_supply": "7",
     "config.write_only": "5.6.2.2",
     "config.vcom_range": "5.3.8",
     "config.vgl_reach": "5.3.4",
     "sequence.undervoltage": "5.3.10",
     "sequence.below_vdet": "5.3.6",
-    "sequence.thermal": "4.5",
+    "sequence.thermal": ASSUMED,
     "sequence.overvoltage": "5.3.9.3",
+    "light.blink": "5.3.9.4",
     "sequence.never_lit": "5.3.9.4",
 }
 #: Our copy of the datasheet has no electrical tables, so these are those of the TPS61177A's bus.
@@ -60,8 +65,10 @@ def _attach(log: Log) -> list[AccessRules]:
         return f"VDET is set to {volts(set_to('VDET'))}"
 
     uvlo = starts_and_stops(log.settings["uvlo_rising"], log.settings["uvlo_falling"])
-    watch_lockout(log, lambda: uvlo)
-    Threshold(log, "sequence.below_vdet", "vin_det", ("ready",), vdet)
+    watch_supplies(log)
+    Lockout(log, lambda: uvlo, holds={"vcc_en": "its rails"})
+    Threshold(log, "sequence.below_vdet", "vin_det", ("ready", "vin_ok"), vdet).any_dip = True
+    Light(log, Load(log, LIMITS))
     Strings(log)
     RailFaults(log)
     watch_heat(log, spec.SHUTDOWN_CELSIUS)

@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping
 
+from edgelit.base.boost import Boost, string_voltage
 from edgelit.base.description import Description, Setting
-from edgelit.base.surroundings import I2C_PINS, Surroundings, Values, meaning, string_voltage
+from edgelit.base.surroundings import I2C_PINS, OFF_VOLTS, Values, meaning
 from edgelit.base.units import AMPS, VOLTS
 from edgelit_rtl.spec import tps65154 as spec
 from edgelit_rtl.spec.timing import RAMP_STEPS
 
 _BY_PORT = {register.port: register for register in spec.SETTINGS}
+_VBAT_RANGE = spec.RATINGS["battery"].minimum, spec.RATINGS["battery"].maximum
 
 
 def _set_value(name: str, values: Values) -> float:
@@ -34,7 +36,7 @@ def _below(limit: float, fractions: Mapping[str, float]) -> int:
     return sum(1 << bit for bit, part in enumerate(fractions.values()) if part < limit)
 
 
-class TPS65154(Surroundings):
+class TPS65154(Boost):
     description = Description(
         spec.SPEC,
         pins={**I2C_PINS, "en": ("en",), "pwm": ("pwm",), "wp": ("wp",), "flk": ("flk",)},
@@ -43,12 +45,12 @@ class TPS65154(Surroundings):
             Setting("uvlo_falling", "Supply below which it resets", VOLTS, 1.7, 0.5, 5.5),
             Setting("uvlo2", "AVDD above which the VCOM buffer runs", VOLTS, 5.0, 0.5, 9.6),
             Setting("string_current", "Current of a sink that is on", AMPS, 20e-3, 1e-4, 0.1),
-            string_voltage(28.0),
+            string_voltage(28.0, longest=38.0),
+            Setting("vbat", "Supply of the backlight's boost", VOLTS, 12.0, 0, 100, _VBAT_RANGE),
         ),
         typical_volts=3.3,
         supply_volts=spec.SUPPLY_VOLTS,
-        # Assumed: it is the rating of the other low-voltage chips.
-        max_volts=7.0,
+        max_volts=spec.RATINGS["supply_rating"].maximum,
         rails=(*spec.RAILS, "vcom"),
         faultable_rails=spec.RAILS,
         ordered=(("uvlo_falling", "uvlo_rising"),),
@@ -58,6 +60,7 @@ class TPS65154(Surroundings):
         *("vcc_en", "avdd_ramp", "vgl_ramp", "vgh_ramp", "vcom_en"),
         *(f"{name}_code" for name in (*spec.RAILS, "vcom", "vmax", "vmin")),
     )
+    other_load_ports = ("ovp_code",)
     start_up_s = 5e-3
 
     def comparators(self, feedback: Values) -> dict[str, int]:
@@ -76,9 +79,25 @@ class TPS65154(Surroundings):
             "rail_low": _below(spec.UNDERVOLTAGE_FRACTION, fractions),
             "rail_short": _below(spec.SHORT_FRACTION, fractions),
             "hot": self._hot(spec.SHUTDOWN_CELSIUS, spec.HYSTERESIS_CELSIUS),
-            "ovp": self._at_limit(feedback, _set_value("ovp", feedback), "open"),
+            "ovp": self._at_limit(feedback, "open"),
             "no_current": self._strings_that_are("open", "grounded"),
         }
+
+    @property
+    def input_volts(self) -> float:
+        return self.settings["vbat"]
+
+    def voltage_limit(self, values: Values, worst: bool = False) -> float:
+        return _set_value("ovp", values)
+
+    def conducts(self, led: str) -> bool:
+        return self.input_volts >= OFF_VOLTS and super().conducts(led)
+
+    def why_none_conducts(self) -> str:
+        return "VBAT is off" if self.input_volts < OFF_VOLTS else super().why_none_conducts()
+
+    def delivers(self, values: Values) -> bool:
+        return self.input_volts >= _VBAT_RANGE[0] and super().delivers(values)
 
     def sink_ma(self, led: str, values: Values) -> float:
         return self.settings["string_current"] * 1e3

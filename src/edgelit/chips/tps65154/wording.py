@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import ClassVar
 
-from edgelit.base.surroundings import Values
+from edgelit.base import units
+from edgelit.base.surroundings import Surroundings, Values, meaning
 from edgelit.explain.phrases import BOOST, I2C_READY, SAVED, SAVING, Phrases, named
 from edgelit_rtl.spec import tps65154 as spec
 from edgelit_rtl.spec.timing import RAMP_STEPS
@@ -29,6 +30,17 @@ class Wording(Phrases):
         "ivr_saved": {1: "VCOM save complete"},
         "ivr_saving": {0: "VCOM save abandoned, EEPROM unchanged", 1: "saves VCOM to EEPROM"},
     }
+
+    def tell(self, port: str, analog: Surroundings, values: Values) -> str:
+        words, rail = super().tell(port, analog, values), port.partition("_")[0]
+        if words in (f"{rail.upper()} up", "VCC on"):
+            register = spec.SPEC.register(rail.upper())
+            # VGL may be ready before AVDD, which it then follows up.
+            volts = analog.rails({**values, "avdd_ramp": RAMP_STEPS})[rail]
+            share = volts / meaning(register, values[register.port])
+            if round(share, 3) != 1:
+                return f"{rail.upper()} is at {units.show(share, units.FRACTION, 3)}"
+        return words
 
     def fault(self, value: int) -> str:
         return named(value, spec.RAILS)

@@ -1,0 +1,76 @@
+"""The surroundings of a boost converter, by its datasheet's own equations."""
+
+from edgelit_rtl.spec.schema import Figure
+
+from . import units
+from .description import Setting
+from .surroundings import Surroundings, Values
+
+#: The forward voltage of the shortest string, which is one LED.
+_ONE_LED_VOLTS = 3.0
+
+
+class Boost(Surroundings):
+    """With `worst`, a method speaks of the weakest chip that the datasheet allows."""
+
+    @property
+    def input_volts(self) -> float:
+        return self.volts
+
+    def output_volts(self, worst: bool = False) -> float:
+        """What the strings and their sinks need."""
+        headroom = self.ratings["headroom"]
+        volts = headroom.maximum if worst and headroom.maximum > 0 else headroom.typical
+        # Rounded, so that 39 V and 0.5 V are the 39.5 V of a threshold.
+        return round(self.settings["string_voltage"] + volts, 9)
+
+    def voltage_limit(self, values: Values, worst: bool = False) -> float:
+        return _least(self.ratings["overvoltage"], worst)
+
+    def switching(self, values: Values) -> Figure:
+        return self.ratings["switching"]
+
+    def duty(self, worst: bool = False) -> float:
+        """The least that its switch needs, which is that of a converter with no loss."""
+        return 1 - self.input_volts / self.output_volts(worst)
+
+    def peak_amps(self, values: Values, worst: bool = False) -> float:
+        """The inductor's mean current, and half of its ripple."""
+        source, output = self.input_volts, self.output_volts(worst)
+        load = sum(self.load(values).values()) / 1e3
+        if not (load and 0 < source < output):
+            return load
+        mean = output * load / (source * _least(self.ratings["efficiency"], worst))
+        hertz = _least(self.switching(values), worst)
+        ripple = 1 / (self.settings["inductor"] * (1 / (output - source) + 1 / source) * hertz)
+        return mean + ripple / 2
+
+    def delivers(self, values: Values) -> bool:
+        if self.overcurrent or self.output_volts() > self.voltage_limit(values):
+            return False
+        ratings = self.ratings
+        if "switch_limit" not in ratings or not self.load(values):
+            return True
+        in_limit = self.peak_amps(values) <= ratings["switch_limit"].typical
+        return in_limit and self.duty() <= ratings["max_duty"].typical
+
+    def _at_limit(self, feedback: Values, *dead: str) -> bool:
+        """The boost runs, and chases a string in one of the `dead` states or one out of reach."""
+        roles = self.description.chip.roles
+        chasing = self._strings_that_are(*dead) & (feedback[roles.live] if roles.live else -1)
+        out_of_reach = self.output_volts() > self.voltage_limit(feedback)
+        return bool(feedback[roles.converter] and (chasing or out_of_reach))
+
+
+def _least(figure: Figure, worst: bool) -> float:
+    return figure.minimum if worst else figure.typical
+
+
+def string_voltage(default: float, longest: float) -> Setting:
+    doc = "Forward voltage of a string"
+    return Setting("string_voltage", doc, units.VOLTS, default, 1, 100, (_ONE_LED_VOLTS, longest))
+
+
+def inductor(default: float, recommended: Figure) -> Setting:
+    usual = recommended.minimum, recommended.maximum
+    return Setting("inductor", "Inductor of the boost", units.HENRIES, default, 1e-7, 1e-3, usual)

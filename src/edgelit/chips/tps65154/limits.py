@@ -1,0 +1,43 @@
+"""The ratings of the TPS65154 that other chips do not have."""
+
+from edgelit.base.surroundings import Values
+from edgelit.checks.boost_limits import boost_limits
+from edgelit.checks.conditions import Breach, outside, watch_condition
+from edgelit.checks.load import Limit
+from edgelit.checks.log import Log, volts
+
+from .surroundings import TPS65154
+
+
+def _sink_voltage(board: TPS65154, values: Values) -> Breach | None:
+    # The output cannot fall below VBAT, and rises to the limit while it chases an open string.
+    output = max(board.input_volts, board.voltage_limit(values) if values["ovp"] else 0)
+    at_pin = max(0, output - board.settings["string_voltage"])
+    subject = f"With the output at {volts(output)}, the IFB pins were at"
+    return outside(subject, at_pin, volts, None, board.ratings["sink_rating"])
+
+
+LIMITS = [
+    *boost_limits(switch=False),
+    Limit("limit.sink_voltage", _sink_voltage, ("string_voltage", "vbat")),
+]
+
+
+def watch_supplies(log: Log) -> None:
+    levels, ratings, vbat = log.signals.levels, log.ratings, log.settings["vbat"]
+
+    def battery() -> Breach | None:
+        # A board may well run its rails with the backlight's supply off.
+        if not (levels["boost_en"] or vbat > ratings["battery"].maximum):
+            return None
+        return outside("VBAT was", vbat, volts, ratings["battery"], ratings["switch_rating"])
+
+    def save_supply() -> Breach | None:
+        if not (levels["vin_save"] and (levels["saving"] or levels["ivr_saving"])):
+            return None
+        return outside(
+            "During a save the supply was", levels["supply"], volts, ratings["save_supply"]
+        )
+
+    watch_condition(log, "limit.battery", battery, "supply", "boost_en")
+    watch_condition(log, "limit.save_supply", save_supply, "supply", "saving", "ivr_saving")

@@ -1,0 +1,40 @@
+"""Which findings and cautions fail a run."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from edgelit.base.errors import InputError
+from edgelit.base.records import Finding
+from edgelit.checks.rules import RULES
+
+#: What may be allowed or denied: a rule, or the word before its dot.
+NAMES = (*dict.fromkeys(rule.partition(".")[0] for rule in RULES), *RULES)
+
+
+@dataclass(frozen=True)
+class Policy:
+    strict: bool = False
+    allowed: frozenset[str] = frozenset()
+    denied: frozenset[str] = frozenset()
+
+    def __post_init__(self) -> None:
+        if both := self.allowed & self.denied:
+            raise InputError(f"{min(both)} cannot be both allowed and denied")
+
+    def _named(self, rule: str) -> str:
+        """What is said of the rule itself counts before what is said of its prefix."""
+        return rule if rule in self.allowed | self.denied else rule.partition(".")[0]
+
+    def allows(self, rule: str) -> bool:
+        return self._named(rule) in self.allowed
+
+    def denies(self, rule: str) -> bool:
+        return self._named(rule) in self.denied
+
+    def failures(self, findings: Sequence[Finding], cautions: Sequence[Finding]) -> list[str]:
+        strict = [each.rule for each in findings if self.strict and not self.allows(each.rule)]
+        denied = [each.rule for each in (*findings, *cautions) if self.denies(each.rule)]
+        lists = {"--strict: there are findings": strict, "--deny: the run has": denied}
+        return [
+            f"{lead}: {', '.join(dict.fromkeys(rules))}" for lead, rules in lists.items() if rules
+        ]

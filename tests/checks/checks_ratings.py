@@ -1,0 +1,189 @@
+"""Scripts for the ratings, margins and light, with a value on each side of the limit.
+
+The values are worked out from the datasheets. `{}` stands for one, in the settings or the script.
+"""
+
+from typing import NamedTuple
+
+from checks_limits import BIAS, MIXED, ONE_WIRE, PUMP
+
+
+class Case(NamedTuple):
+    rule: str
+    section: str
+    chip: str
+    settings: str
+    script: str
+    inside: object
+    outside: object
+    #: Pieces of the message.
+    says: tuple[str, ...]
+
+
+CASES: list[Case] = []
+
+
+def case(rule, section, chip, settings, script, inside, outside, *says):
+    CASES.append(Case(rule, section, chip, settings, script, inside, outside, says))
+
+
+ON = "pin en high; pin pwm high; sleep 70ms"
+PUMP_ON = "pin en high; sleep 1ms; i2cset -y 1 0x77 0 0x21 0 42 i; sleep 2ms"
+LOW_UVLO = "pin en high; i2cset -y 1 0x2c 0xa2 0"
+CODE_50 = "supply 3.6V; pin pwm high; easyscale detect; easyscale 50; sleep 10ms"
+RECOMMENDED, RATINGS = "Recommended Operating Conditions", "Absolute Maximum Ratings"
+TABLE = "Electrical Characteristics"
+
+# fmt: off
+# Supply and temperature
+
+case("limit.supply", "4.3", BIAS, "", "supply {}V; sleep 1us", 5.5, 5.51,
+     "over the recommended 5.5 V")
+case("limit.supply", "4.3", BIAS, "", "supply {}V; sleep 5ms", 2, 1.99, "1.99 V", "is 2 V")
+case("limit.supply", "6.3", MIXED, "", "supply {}V; sleep 1us", 24, 24.1, "24.1 V", "24 V")
+case("limit.supply", "6.3", MIXED, "", f"supply 5V; {LOW_UVLO}; sleep 5ms; supply {{}}V; sleep 5ms",
+     2.5, 2.49)
+case("limit.supply", "7.3", ONE_WIRE, "", "supply {}V; sleep 1us", 6.5, 6.6, "6.5 V")
+case("limit.supply", "7.3", ONE_WIRE, "", f"supply {{}}V; {ON}", 2.7, 2.69, "2.7 V")
+case("limit.supply", RECOMMENDED, PUMP, "", "supply {}V; sleep 1us", 6, 6.1, "6 V")
+case("limit.supply", RECOMMENDED, PUMP, "", f"supply {{}}V; {PUMP_ON}", 3, 2.99, "3 V")
+case("limit.battery", "4.3", BIAS, "vbat={}", f"supply 3.3V; {ON}", 4.5, 4.4, "VBAT was 4.4 V")
+case("limit.battery", "4.3", BIAS, "vbat={}", "supply 3.3V; sleep 1ms", 24, 24.5, "24 V")
+case("limit.battery", "4.1", BIAS, "vbat={}", "supply 3.3V; sleep 1ms", 40, 41, "rating of 40 V")
+case("limit.save_supply", "4.3", BIAS, "", "supply {}V; sleep 1ms; i2cset -y 1 0x28 0 9; sleep 1ms",
+     2.6, 2.59, "2.6 V")
+HEAT = "supply 3.6V; temperature {}C; sleep 1ms"
+case("limit.temperature", "4.1", BIAS, "", HEAT, 150, 151, "rating of 150 °C")
+case("limit.temperature", "6.3", MIXED, "", HEAT, 125, 126, "recommended 125 °C")
+case("limit.temperature", "6.1", MIXED, "", HEAT, -40, -41, "under", "-40 °C")
+case("limit.temperature", "7.3", ONE_WIRE, "", HEAT, 125, 126, "recommended 125 °C")
+case("limit.temperature", "7.1", ONE_WIRE, "", HEAT, 150, 155, "125 °C", "rating of 150 °C",
+     "damage")
+case("limit.temperature", RECOMMENDED, PUMP, "", HEAT, -40, -41, "-40 °C")
+case("limit.temperature", RATINGS, PUMP, "", "temperature {}C; sleep 1ms", -55, -56, "-55 °C")
+
+# Loads
+
+PUMPED = "supply 4.5V; pin en high; sleep 1ms; i2cset -y 1 0x77 0 {} i; sleep 2ms"
+case("limit.led_current", TABLE, PUMP, "r_is={}", PUMPED.format("0x21 0 63"), "562k", "555k", "DM1",
+     "25.5 mA")
+case("limit.led_current", TABLE, PUMP, "r_is={}", PUMPED.format("0x06 0 0 12"), "562k", "555k",
+     "DM5", "80 mA")
+# 1.229 V × 1030 / 30 mA is 42.196 kΩ.
+case("limit.led_current", "7.5", ONE_WIRE, "r_iset={}", f"supply 3.6V; {ON}", "42.2k", "42.1k",
+     "30 mA")
+# With 80 mA for DM5, six LEDs may have 25 mA each.
+case("limit.total_current", RECOMMENDED, PUMP, "", PUMPED.format("0x3e {} 62 12"), 62, 63, "231 mA",
+     "230 mA")
+case("limit.total_current", RATINGS, PUMP, "r_is={}", PUMPED.format("0x3e 63 63 12"), "162k",
+     "140k", "rating of 650 mA")
+# At 1×, 60 mA lose 72 mV in the pump, and the sink needs 80 mV, or 120 mV at worst.
+HELD = "supply {}V; pin en high; sleep 1ms; i2cset -y 1 0x77 0 0x21 0 42 1 i; sleep 2ms"
+case("limit.headroom", "Operating Principle", PUMP, "led_voltage=3.2", HELD, 3.352, 3.35,
+     "Held at 1×", "3.2 V")
+case("margin.headroom", "Operating Principle", PUMP, "led_voltage=3.2", HELD, 3.392, 3.39, "limits")
+# At 1.5×, 3 V give 4.5 V less 3.5 Ω × 60 mA and 80 mV.
+case("limit.headroom", "Operating Principle", PUMP, "led_voltage={}", f"supply 3V; {PUMP_ON}", 4.21,
+     4.22, "1.5×")
+LIT_AT = f"supply {{}}V; {ON}"
+case("limit.output_voltage", "6.3", MIXED, "string_voltage=18", LIT_AT, 16.5, 16.6, "18.5 V",
+     "2 V above")
+case("limit.output_voltage", "6.3", MIXED, "string_voltage={}", LIT_AT.format(12), 38.5, 38.6,
+     "39.1 V", "39 V")
+case("limit.output_voltage", "7.3", ONE_WIRE, "string_voltage=5", LIT_AT, 5.09, 5.1,
+     "above the input")
+case("limit.output_voltage", "5.3.9.1", BIAS, "string_voltage=15; vbat={}", LIT_AT.format(3.3),
+     15.6, 15.7, "15.6 V")
+case("limit.sink_voltage", "4.1", BIAS, "string_voltage={}; vbat=5",
+     f"string 1 unused; {LIT_AT.format(3.3)}", 9, 8.9, "30.1 V")
+case("sequence.overvoltage", "7.3.7", MIXED, "string_voltage={}", LIT_AT.format(12), 39, 39.01,
+     "0.5 V more")
+case("sequence.overvoltage", "8.3.9", ONE_WIRE, "string_voltage={}", LIT_AT.format(3.6), 26.41,
+     26.42, "0.09 V more")
+case("sequence.overvoltage", "5.3.9.3", BIAS, "string_voltage={}", LIT_AT.format(3.3), 38.4, 38.5,
+     "0.6 V more")
+case("margin.overvoltage", "7.5", ONE_WIRE, "string_voltage={}", LIT_AT.format(3.6), 24.91, 24.92,
+     "25 V", "24.91 V are safe")
+case("margin.overvoltage", "5.3.9.1", BIAS, "string_voltage={}", LIT_AT.format(3.3), 38.25, 38.3,
+     "39.05 V")
+case("limit.inductor", "8.2.2.1", MIXED, "inductor={}", LIT_AT.format(12), "22uH", "23uH", "22 µH")
+case("limit.inductor", "7.3", ONE_WIRE, "inductor={}", LIT_AT.format(3.6), "4.7uH", "4.5uH",
+     "4.7 µH")
+# From 4 V to 38.5 V at 6 × 30 mA: 1.925 A, and half a ripple of 3.584 V / (600 kHz × L).
+LOADED = "supply 4V; pin en high; i2cset -y 1 0x2c 0xa1 {}; pin pwm high; sleep 30ms"
+case("limit.inductor_current", "8.2.2.1", MIXED, "string_voltage=38; inductor={}",
+     LOADED.format(15), "11uH", "10uH", "2.224 A", "2.2 A")
+# At worst 38.6 V and 480 kHz: 64.3 mA for each mA of a string, and 0.373 A.
+case("margin.inductor_current", "6.5", MIXED, "string_voltage=38; inductor=10uH", LOADED, 7, 8,
+     "1.853 A", "1.8 A")
+FROM = f"supply 5V; {LOW_UVLO}; i2cset -y 1 0x2c 0xa1 0; supply {{}}V; pwm 1kHz 30%; sleep 20ms"
+case("limit.duty", "6.5", MIXED, "string_voltage=50.5", FROM, 2.56, 2.54, "95 %")
+case("margin.duty", "6.5", MIXED, "string_voltage=32", FROM, 3.25, 3.24, "90.03 %", "90 %")
+case("margin.duty", "7.5", ONE_WIRE, "string_voltage=26", LIT_AT, 2.35, 2.34, "91 %")
+
+# Margins of thresholds and times
+
+case("margin.uvlo", "6.5", MIXED, "", LIT_AT, 3.7, 3.69, "starts at 3.7 V", "safe")
+case("margin.uvlo", "6.5", MIXED, "",
+     f"supply 5V; {ON}; supply {{}}V; sleep 1us; supply 5V; sleep 1us", 3.5, 3.49, "below 3.5 V")
+case("margin.uvlo", "6.5", MIXED, "", "supply {}V; pin en high; i2cset -y 1 0x2c 0xa2 2; sleep 5ms",
+     3.2, 3.19, "3.2 V")
+case("margin.uvlo", "7.5", ONE_WIRE, "", LIT_AT, 2.45, 2.44, "2.45 V")
+case("margin.uvlo", "7.5", ONE_WIRE, "",
+     f"{CODE_50}; supply {{}}V; sleep 1us; supply 3.6V; sleep 1us", 2.3, 2.29, "2.3 V")
+case("margin.uvlo", TABLE, PUMP, "", f"supply {{}}V; {PUMP_ON}", 2.81, 2.8, "2.81 V")
+PUMP_DIP = f"supply 3.6V; {PUMP_ON}; supply {{}}V; sleep 1us; supply 3.6V; sleep 1ms"
+case("margin.reset", TABLE, PUMP, "", PUMP_DIP, 1.5, 1.49, "1.5 V")
+SAVED = "supply 12V; pin en high; sleep 5ms; i2cset -y 1 0x2c 0xa1 9; "
+SAVED += "i2cset -y 1 0x2c 0xff 0x80; sleep {}ms"
+case("margin.save_time", "6.6", MIXED, "", f"{SAVED}; pin en low; sleep 1ms", 100, 99.9,
+     "ENB went low", "100 ms")
+case("margin.save_time", "6.6", MIXED, "", f"{SAVED}; supply off; sleep 1ms", 100, 55,
+     "fell to 0 V", "lose the save")
+case("margin.save_time", "6.6", MIXED, "", f"{SAVED}; i2cset -y 1 0x2c 0xa1 9", 100, 55,
+     "addressed", "SCL")
+case("margin.save_time", "6.6", MIXED, "", f"{SAVED}; pwm 1kHz 50%; sleep 5ms", 100, 55, "PWMB")
+case("margin.shutdown", "7.5", ONE_WIRE, "",
+     f"{CODE_50}; pin pwm low; sleep {{}}ms; pin pwm high; sleep 1ms", 1, 19,
+     "PWM was low for 19 ms", "20 ms")
+case("margin.shutdown", "7.5", ONE_WIRE, "",
+     f"{CODE_50}; pin en low; sleep {{}}ms; pin en high; sleep 1ms", 1, 1.01, "EN was low",
+     "2.5 ms")
+
+# Dips, and what is seen
+
+DIP = "supply {{}}V; sleep 200ns; supply {}V; sleep 1ms".format
+case("sequence.undervoltage", "8.3.8", ONE_WIRE, "", f"{CODE_50}; {DIP(3.6)}", 2.2, 2.19, "200 ns",
+     "lost CODE", "full scale")
+case("sequence.undervoltage", "8.3.8", ONE_WIRE, "", f"{CODE_50}; {DIP(3.6)}", 0.49, 0.5,
+     "dipped to 0.5 V")
+case("sequence.undervoltage", "7.3.6", MIXED, "", f"supply 12V; {ON}; {DIP(12)}", 3.3, 3.29,
+     "backlight went off")
+case("sequence.undervoltage", "7.3.6", MIXED, "", f"supply 12V; {LOW_UVLO}; {DIP(12)}", 2.25, 2.2,
+     "lost UVLO")
+case("sequence.undervoltage", "5.3.10", BIAS, "", f"supply 3.3V; sleep 60ms; {DIP(3.3)}", 1.7, 1.69,
+     "its rails")
+case("sequence.undervoltage", TABLE, PUMP, "", PUMP_DIP, 2.4, 2.39, "backlight went off")
+case("sequence.undervoltage", TABLE, PUMP, "", PUMP_DIP, 2.4, 1.2, "lost ENABLE, MAIN_DISP_CURRENT")
+case("sequence.below_vdet", "5.3.6", BIAS, "",
+     f"supply 3.3V; sleep 1ms; i2cset -y 1 0x74 0x11 11; sleep 60ms; {DIP(3.3)}", 3, 2.9, "2.9 V")
+TOGGLE = "pin en low; sleep {}ms; pin en high; sleep 30ms"
+case("light.blink", "5.3.9.4", BIAS, "", f"supply 3.3V; {ON}; {TOGGLE}", 100, 99.9, "EN was low",
+     "99.9 ms")
+# It is dark for the 4 ms in which it looks at its strings too.
+case("light.blink", "7.3.5", MIXED, "", f"supply 12V; {ON}; {TOGGLE}", 96.1, 95.9, "EN was low")
+# It is lit for 2.5 ms of the low, and dark for the 1 ms of the window after it.
+case("light.blink", "8.3.4", ONE_WIRE, "", f"supply 3.6V; {ON}; {TOGGLE}", 101.6, 101.4,
+     "EN was low")
+case("light.blink", "Enabling the Device", PUMP, "",
+     f"supply 3.6V; {PUMP_ON}; i2cset -y 1 0x77 0 0; sleep {{}}ms; {PUMP_ON}", 99, 97, "shut down")
+RESTART = f"{CODE_50}; pin en low; sleep 1s; easyscale detect"
+case("light.flash", "8.4.1", ONE_WIRE, "", f"{RESTART}; sleep {{}}us; easyscale 60; sleep 1ms", 350,
+     450, "19.97 mA", "1.954 mA")
+case("light.flash", "8.4.1", ONE_WIRE, "", f"{RESTART}; sleep 1ms; easyscale {{}}; sleep 1ms", 511,
+     510, "lost CODE")
+DIMMED = "supply 12V; pin en high; i2cset -y 1 0x2c 0xa1 {}; pin pwm high; sleep 30ms; "
+DIMMED += "pin en low; sleep 1s; pin en high"
+case("light.flash", "7.3.5", MIXED, "", f"{DIMMED}; sleep 30ms", 5, 4, "20 mA", "19 mA")
+case("light.flash", "7.3.5", MIXED, "",
+     f"{DIMMED.format(0)}; sleep {{}}ms; i2cset -y 1 0x2c 0xa1 0; sleep 30ms", 1, 30, "15 mA")
