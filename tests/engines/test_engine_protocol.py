@@ -80,21 +80,23 @@ def test_feedback_of_cycle_0_does_not_stop_a_run(start):
 def test_run_stops_at_each_feedback_change(start):
     engine = start(Setup(TPS65154))
     engine.drive([(10, "vin_ok", 1)])
-    # Powered from cycle 12, register i shows in 14 + i: AVDD is 3, and OVP is 14.
-    assert (17, "avdd_code", 0x0F) in engine.run(1000)
-    assert engine.cycle == 17
-    assert (28, "ovp_code", 3) in engine.run(1000)
-    assert engine.cycle == 28
+    # Powered from cycle 12, register i shows in 14 + i. Comparators depend on VCC, AVDD, VGL and
+    # OVP, which are registers 1, 3, 7 and 14, and on VDET, which stays 0.
+    stops = [(15, "vcc_code", 3), (17, "avdd_code", 0x0F), (21, "vgl_code", 9), (28, "ovp_code", 3)]
+    for change in stops:
+        assert change in engine.run(1000)
+        assert engine.cycle == change[0]
     assert of("ready", engine.run(1000)) == [(36, 1)]
     assert engine.cycle == 1000
 
 
 def test_inputs_of_the_cycle_of_a_stop_can_still_be_set(start):
     engine = start(Setup(TPS65154))
-    engine.drive([(10, "vin_ok", 1), (17, "avdd_ok", 1)])
+    engine.drive([(10, "vin_ok", 1), (15, "avdd_ok", 1)])
     engine.run(1000)
-    engine.drive([(17, "avdd_ok", 0), (18, "avdd_ok", 1)])
-    assert of("vcom_en", run_to(engine, 100)) == [(20, 1)]
+    assert engine.cycle == 15
+    engine.drive([(15, "avdd_ok", 0), (16, "avdd_ok", 1)])
+    assert of("vcom_en", run_to(engine, 100)) == [(18, 1)]
 
 
 def test_queues_merge_and_the_later_given_wins(start):
