@@ -149,6 +149,16 @@ def test_transfers_come_at_the_logs_times(saved):
     assert starts_ms(replayed(saved(trace(*SMBUS, *SMBUS, step=0.01)))) == [0, 20]
 
 
+def test_a_full_bus_at_400_khz_keeps_its_times(saved):
+    rows = "".join(
+        f"{n * 80 + at * 22.5}e-6,{n},0x74,{byte},Write,ACK\n"
+        for n in range(5)
+        for at, byte in enumerate(("0x03", "0x1F"))
+    )
+    board = replayed(saved(PACKETS + rows))
+    assert (starts_ms(board), board.findings) == ([0, 0.08, 0.16, 0.24, 0.32], [])
+
+
 def test_samples_are_times_only_with_a_rate(saved):
     path = saved(annotations(*write(0x74, 3, 0x1F) * 2, step=1000))
     assert starts_ms(replayed(path, rate_hz=1e6)) == [0, 9]
@@ -285,6 +295,11 @@ def test_an_address_that_may_have_seven_bits_or_eight(saved):
         (packets("0x74", "3", "4").replace("0.5002", "soon"), ":3: 'soon' is not a time"),
         (annotations("Address write: 74", "Data write: 1G"), ":2: '0x1G' is not a byte"),
         (annotations("Data write: 03", "Data write: 1F"), "a decoded log with no I2C address"),
+        (
+            packets("0x74", "3", "4").replace(",Write,", ",Sent,"),
+            ":2: 'Sent' is neither a read nor",
+        ),
+        (TABLES["events"].replace('"data",0.1002', '"dta",0.1002'), ":6: 'dta' is no event of I2C"),
         (trace(OTHER), "is a kernel trace with no i2c or smbus transfer"),
         (trace("i2c_write: i2c-1 #0 a=074 f=0000 l=2 [0xffff0000hD]"), ":3: this event does not"),
         (trace("i2c_write: i2c-1 #0 a=074"), ":3: this event has no flags"),

@@ -65,6 +65,16 @@ CASES = [
     (files.sigrok_csv()[:-3], ":14: the heading has 2 columns, but this row has 1"),
     (files.sigrok_csv().replace("1 MHz", "0 Hz"), ": states a sample rate of 0 Hz"),
     (files.sigrok_csv().replace("1 MHz", "fast"), ": 'fast' is not a sample rate"),
+    (
+        "t (ns);SCL\n0;1\n20.000;0\n27.500;1\n",
+        ": the time '20.000' may have a separator of thousands",
+    ),
+    (
+        "Time,A,B\n(min),(V),(V)\n0,0,3\n1,3,0\n",
+        ": states no sample rate, and has no column of times",
+    ),
+    ("t,EN,t,PWM\n0,0,0,0\n,1,1,1\n2,0,2,0\n", ":3: '' is not a time"),
+    (files.sigrok_csv(heading="").replace("1,1", "n/a,1", 1), ":4: 'SCL' is 'n/a', not 0 or 1"),
     ("logic,logic\n1,1\n", ": states no sample rate"),
 ]
 

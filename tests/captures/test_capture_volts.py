@@ -80,6 +80,20 @@ LAYOUTS = {
     "units in words": (table("in s,C1 in V,C2 in V\n", ROW), "C1", "C2"),
     "a sample number and a time": (table("sample,time,ch1,ch2\n", "{n}," + ROW), "ch1", "ch2"),
     "a current beside them": (table("t/s,A [V],B [V],C [A]\n", ROW + ",0.2"), "A", "B"),
+    "units in the cells": (table("Time,A,B\n", "{us:.1f} us,{a:.2f} V,{b:.2f}V"), "A", "B"),
+    "an increment and no count": (
+        table("CH2,CH3,Start,Increment,\nVolt,Volt,0,5e-07\n", "{a:.2e},{b:.2e},"),
+        "CH2",
+        "CH3",
+    ),
+    "two rows of heading beside the settings": (
+        table(
+            "Record Length,650,,Source,CH1,CH3\nSample Interval,5e-7,,Second,Volt,Volt\n",
+            ",,," + ROW,
+        ).replace(",,,", "Vertical Scale,2.0,,", 3),
+        "CH1",
+        "CH3",
+    ),
     "no heading": (table("", ROW), "CH1", "CH2"),
     "beside the settings": (beside_the_settings(), "CH1", "CH2"),
     "levels under units": (
@@ -117,10 +131,23 @@ def test_one_channel_under_a_preamble_with_its_own_heading(saved):
     text = table(f"{head}#1,01-Jan-2020 00:00:00,0\nTime,Ampl\n", "{s:.6e},{a:.3f}")
     capture = open_capture(saved(text))
     # Each of 27 clocks has two edges, as has the low before the STOP. Then the start and the end.
-    assert len(list(capture.edges({"pwm": "CH1"}))) == 2 * 28 + 2
+    assert len(list(capture.edges({"pwm": "Ampl"}))) == 2 * 28 + 2
 
 
-def test_channels_answer_to_their_letters_and_numbers(saved):
+def test_one_column_of_volts_under_its_increment(saved):
+    capture = open_capture(
+        saved(table("Points:,650\nXInc:,5e-7\nYUnits:,Volt\nData:\n", "{a:.3f}"))
+    )
+    assert list(capture.edges({"pwm": capture.channels[0]}))[1] == (15e-6, "pwm", 0)
+
+
+def test_labels_among_the_settings_name_the_pins(saved):
+    assert_the_write(replayed(saved(table("Label,SCL,SDA\nTIME,CH1,CH2\n", ROW))))
+
+
+def test_channels_answer_to_their_letters_numbers_and_whole_headings(saved):
+    text = table("t (s),A (mV),B (mV)\n", ROW, volts(samples(), high=3300))
+    assert_the_write(replayed(saved(text), {"scl": "A (mV)", "sda": "B"}))
     assert_the_write(replayed(saved(LAYOUTS["a row of units"][0]), {"scl": "a", "sda": "B"}))
     assert_the_write(replayed(saved(table("Time(s),CH1V,CH2V\n", ROW)), {"scl": "1", "sda": "CH2"}))
 

@@ -92,7 +92,7 @@ class Capture:
         rate = self._stated_rate() if rate_hz is None else Fraction(rate_hz)
         if reader.tick_s is None:
             if rate is None:
-                raise reader.refusal(f"states no sample rate; {_RATE_HINT}")
+                raise reader.refusal(f"{reader.lacks_rate}; {_RATE_HINT}")
             self._tick_s = 1 / rate
         elif rate and reader.rate_hz:
             self._tick_s = reader.tick_s * reader.rate_hz / rate

@@ -19,6 +19,7 @@ _PREVIEW_LINES, _PREVIEW_CHARS, _FEWEST_PREVIEW_LINES = 1000, 100_000, 60
 _MAX_TICK_DIGITS = 26
 _ISO_TIME = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d)(?:[.,](\d+))? ?(Z|[+-]\d\d:?\d\d)?")
 NUMBER = re.compile(r"[+\-−]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?")
+_QUANTITY = re.compile(rf"({NUMBER.pattern})\s*([a-zA-Zµμ]{{1,7}})")
 #: A released line is as high as can be. So is a sample beyond a scope's range.
 _WORDS = {"false": 0, "true": 1, "low": 0, "high": 1, "l": 0, "h": 1, "z": inf}
 _WORDS |= {"∞": inf, "-∞": -inf, "inf": inf, "-inf": -inf, "infinity": inf, "-infinity": -inf}
@@ -66,18 +67,29 @@ def split_cells(line: str, separator: str) -> list[str]:
 
 @lru_cache(maxsize=1 << 12)
 def value_of(cell: str) -> float | None:
-    """A number, or a level in words. NaN is an unknown level."""
+    """A number, which may have its unit of volts, or a level in words. NaN is an unknown level."""
+    if (quantity := _QUANTITY.fullmatch(cell)) and (scale := volts_in(quantity[2])):
+        return (value_of(quantity[1]) or 0) * scale
     if NUMBER.fullmatch(cell):
         return float(cell.replace(",", ".").replace("−", "-"))
     return _WORDS.get(cell.lower())
 
 
 def is_value(cell: str) -> bool:
-    return value_of(cell) is not None or _ISO_TIME.fullmatch(cell) is not None
+    return value_of(cell) is not None or has_own_unit(cell)
+
+
+def has_own_unit(cell: str) -> bool:
+    """It is a date and time, or a time such as "2.5 us"."""
+    if quantity := _QUANTITY.fullmatch(cell):
+        return time_exponent(quantity[2]) is not None
+    return _ISO_TIME.fullmatch(cell) is not None
 
 
 def tick_of(cell: str, shift: int) -> int | None:
-    """A date and time in picoseconds, or a number times ten to the power `shift`."""
+    """A time with its own unit in picoseconds, or a number times ten to the power `shift`."""
+    if (quantity := _QUANTITY.fullmatch(cell)) and (unit := time_exponent(quantity[2])) is not None:
+        cell, shift = quantity[1], unit - TICK_EXPONENT
     try:
         if ":" in cell and (moment := _ISO_TIME.fullmatch(cell)):
             fraction = (moment[2] or "").ljust(-TICK_EXPONENT, "0")[:-TICK_EXPONENT]

@@ -127,7 +127,8 @@ class RowParser:
                 continue
             for clock, places in self.clocks.items():
                 # Where each channel has its own times, the shorter columns end in empty cells.
-                if clock and len(self._layout.clocks) > 1 and not cells[clock.column]:
+                ended = clock and not any(cells[at] for at in (clock.column, *places))
+                if ended and len(self._layout.clocks) > 1:
                     continue
                 tick = self._tick(cells[clock.column], clock, number) if clock else number
                 values = [self._value(cells[at], at, number) for at in places]

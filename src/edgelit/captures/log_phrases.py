@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from .log import Byte, Log, Message, Radix
-from .reader import Progress
+from .reader import Progress, quoted
 from .text import lines
 
 _ANSWER = r"(?P<answer>ACK|NAC?K|Missing ACK/NAK)"
@@ -127,6 +127,8 @@ def _messages(log: Log, events: list[Event]) -> list[Message]:
         elif event.kind == "answer":
             if byte and byte.acked is None:
                 byte.acked = event.acked
+        elif event.kind not in ("start", "stop"):
+            raise log.refusal(f"{quoted(event.kind)} is no event of I2C", event.line)
         else:
             if messages and event.kind == "stop":
                 messages[-1].stops = True

@@ -165,7 +165,9 @@ class _Pen:
         address, data = message.address, message.data
         if self._free:
             self.now += _PERIOD if self._unit else _EVEN_PAUSE
-            self._wait(message.time)
+            # A log that times only bytes of data has had the START and the address before that.
+            by_data = bool(data) and message.time is not None and data[0].time == message.time
+            self._wait(message.time, by_data * (2 * _RISE + _CLOCKS_A_BYTE * _PERIOD))
         else:
             self.rows += [(self.now + _MOVE, 0, 1), (self.now + _RISE, 1, 1)]
             self.now += _PERIOD
@@ -176,8 +178,7 @@ class _Pen:
         self.remarks.append(Patient((self.now + 8 * _PERIOD + 2 * _MOVE) / SECOND))
         self._byte(address.value << 1 | message.read, address.acked)
         for byte in data:
-            # The log's first byte has no time of its own if it shares the message's.
-            self._wait(byte.time if byte.time != message.time else None, _RISE)
+            self._wait(byte.time, _RISE)
             goes_on = byte is not data[-1] if message.read else None
             self._byte(byte.value, goes_on if byte.acked is None else byte.acked)
         self._free = bool(message.stops)

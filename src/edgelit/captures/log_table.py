@@ -30,6 +30,7 @@ _ROLES = {
     "answer": r"ack(?:nac?k)?|acked|acknowledge",
     "phrase": r".*(?:result|annotation|addressdata)s?",
 }
+_READS, _WRITES = ("r", "true", "1"), ("w", "false", "0")
 _MOST_TITLE_LINES = 60
 #: Bytes that are this much further apart than the closest have had an address between them.
 _ROOM_FOR_AN_ADDRESS = 1.8
@@ -52,7 +53,7 @@ class _Row(NamedTuple):
 
     @property
     def read(self) -> bool:
-        return self.cells["way"].lower().startswith(("r", "true", "1"))
+        return self.cells["way"].lower().startswith(_READS)
 
 
 def find_log_table(first_lines: Sequence[str]) -> LogTable | None:
@@ -91,7 +92,7 @@ def read_log_table(path: str, table: LogTable, progress: Progress) -> Log:
         )
         return assembled(log, filter(None, events))
     if "kind" in columns:
-        return assembled(log, filter(None, map(_event, rows)))
+        return assembled(log, map(_event, rows))
     found = list(rows)
     if not found:
         raise log.refusal("is truncated: it has a heading and no rows")
@@ -111,7 +112,7 @@ def _rows(log: Log, table: LogTable, progress: Progress) -> Iterator[_Row]:
         if len(cells) < needed and '"' in line:
             # In ASCII, Logic 1 writes the byte 22h as a lone quotation mark.
             cells = [cell.strip() for cell in line.split(table.separator)]
-        if not any(cells) or line.startswith("#"):
+        if not any(cells) or line.startswith("# "):
             continue
         # The cells of a START or STOP are empty, and a spreadsheet may leave them off.
         if (len(cells) < needed and "kind" not in table.columns) or any(cells[table.width :]):
@@ -119,6 +120,9 @@ def _rows(log: Log, table: LogTable, progress: Progress) -> Iterator[_Row]:
             raise log.refusal(cause, number)
         cells += [""] * (needed - len(cells))
         named = dict.fromkeys(_ROLES, "") | {role: cells[at] for role, at in table.columns.items()}
+        way = named["way"].lower()
+        if named["address"] and "way" in table.columns and not way.startswith(_READS + _WRITES):
+            raise log.refusal(f"{quoted(named['way'])} is neither a read nor a write", number)
         time = None
         if "time" in named:
             tick = tick_of(named["time"], table.exponent - TICK_EXPONENT)
@@ -129,12 +133,10 @@ def _rows(log: Log, table: LogTable, progress: Progress) -> Iterator[_Row]:
         yield _Row(number, time, named)
 
 
-def _event(row: _Row) -> Event | None:
+def _event(row: _Row) -> Event:
     cells = row.cells
     kind = cells["kind"].lower()
-    if kind not in ("start", "stop", "address", "data"):
-        return None
-    value = cells.get(kind, "")
+    value = cells[kind] if kind in ("address", "data") else ""
     return Event(
         cells["bus"], row.time, row.line, kind, value, row.read, answer_of(cells["answer"])
     )

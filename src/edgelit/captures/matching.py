@@ -108,7 +108,7 @@ class Matcher:
             lambda label, channel: folded in (label.casefold(), _path(channel).casefold()),
             lambda _, channel: _path(channel).casefold().endswith(f".{folded}"),
             lambda _, channel: bool(plain) and _plain(channel.name) == plain,
-            lambda _, channel: channel.analog and f"{_plain(channel.name)}v" == plain,
+            lambda _, channel: bool(plain) and plain in map(_plain, channel.aliases),
             lambda _, channel: number is not None and _number(channel.name) == number,
         )
         for fits in readings:
@@ -120,7 +120,11 @@ class Matcher:
         found = {
             label: channel
             for label, channel in self.channels.items()
-            if _BUS_PREFIX.sub("", _plain(channel.name)) in names and channel.wire not in taken
+            if channel.wire not in taken
+            and any(
+                _BUS_PREFIX.sub("", _plain(each)) in names
+                for each in (channel.name, *channel.aliases)
+            )
         }
         return self._only(found, pin) if found else None
 

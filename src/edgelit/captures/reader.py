@@ -32,6 +32,8 @@ class Channel(NamedTuple):
     analog: bool = False
     #: The file says that it does.
     in_volts: bool = False
+    #: Other names that the file has for it.
+    aliases: tuple[str, ...] = ()
     #: The indices of a vector's bits, from the least significant.
     indices: range | None = None
     #: Which bit of a vector's signal it is, counted from the least significant.
@@ -69,6 +71,8 @@ class Reader(ABC):
     rate_hz: Fraction | None = None
     #: The times are exact, not those of the next sample.
     exact = False
+    #: What to say if a tick is a sample and the rate is not known.
+    lacks_rate = "states no sample rate"
 
     def __init__(self, path: str) -> None:
         self.path = path

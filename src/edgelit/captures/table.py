@@ -1,24 +1,35 @@
 """Tables of levels or volts: a row for each sample, or for each change, with or without times."""
 
+import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import groupby
 
 import numpy as np
 
-from .csv_cells import TICK_EXPONENT
+from .csv_cells import TICK_EXPONENT, has_own_unit
 from .csv_layout import Clock, Layout
 from .csv_rows import RowParser, Series
-from .reader import Array, Blocks, Channel, Progress, Reader, Rows
+from .reader import Array, Blocks, Channel, Progress, Reader, Rows, quoted
 from .text import line_blocks
+
+_GROUPED = re.compile(r"-?[1-9]\d{0,2}(?:[.,]\d{3})+")
 
 
 class CsvReader(Reader):
+    lacks_rate = "states no sample rate, and has no column of times in a known unit"
+
     def __init__(self, path: str, layout: Layout) -> None:
         super().__init__(path)
         self._layout = layout
         self.channels = [
-            Channel(each.name, at, analog=each.scale is not None, in_volts=each.in_volts)
+            Channel(
+                each.name,
+                at,
+                analog=each.scale is not None,
+                in_volts=each.in_volts,
+                aliases=each.aliases,
+            )
             for at, each in layout.columns.items()
         ]
         comments = layout.table.comments
@@ -38,9 +49,11 @@ class CsvReader(Reader):
         while self.rate_hz and self.rate_hz > 10**-usual:
             usual -= 3
         for clock in layout.clocks:
+            times = [cell for row in layout.table.rows for cell in row[clock.column :][:1] if cell]
+            self._check_grouping(times)
             exponent = usual if clock.exponent is None else clock.exponent
             self._shifts[clock] = exponent - TICK_EXPONENT
-            if clock.exponent is None and not self.rate_hz:
+            if clock.exponent is None and not self.rate_hz and not any(map(has_own_unit, times)):
                 self.note(f"column {clock.column + 1} names no unit, and is taken as seconds")
         self.tick_s = Fraction(10) ** TICK_EXPONENT
         if self.rate_hz:
@@ -48,6 +61,16 @@ class CsvReader(Reader):
             period = Fraction(10) ** -exponent / self.rate_hz
             if period >= 1 and layout.table.rows[0][clock.column :][:1] == [str(int(period))]:
                 self.tick_s *= period / int(period)
+
+    def _check_grouping(self, times: list[str]) -> None:
+        """A format for fractions gives every number its decimals, or none its last zeros."""
+        marked = [time for time in times if not time.lstrip("-").isdecimal()]
+        zeros = [time for time in marked if time.endswith("0")]
+        if zeros and len(marked) < len(times) and all(map(_GROUPED.fullmatch, marked)):
+            raise self.refusal(
+                f"the time {quoted(zeros[0])} may have a separator of thousands or a decimal mark; "
+                "save the times without separators of thousands"
+            )
 
     def rows(self, channels: Sequence[Channel], progress: Progress) -> Blocks:
         places = [each.signal for each in channels] or list(self._layout.columns)
