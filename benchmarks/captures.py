@@ -1,17 +1,21 @@
-"""CPU time and peak memory of reading a capture of each format, at 1 and 10 million edges.
+"""CPU time and peak memory of reading a capture of each format, at two lengths.
 
     python benchmarks/captures.py [--edges N ...] [--formats NAME ...]
 
-Each file is validated and then streamed, as for a replay, in a fresh process.
+Each file is read and its edges are streamed, as for a replay, in a fresh process. There are ten
+samples to an edge, so the scope's files have 1 and 10 million samples.
 """
 
 import argparse
+import random
 import shutil
 import subprocess
 import sys
 import tempfile
 import zipfile
+from array import array
 from collections.abc import Callable, Iterator
+from itertools import cycle
 from pathlib import Path
 
 from timed import timed
@@ -27,7 +31,6 @@ READ = """
 import sys
 from edgelit.captures import open_capture
 capture = open_capture(sys.argv[1])
-capture.validate()
 print(sum(1 for _ in capture.edges(capture.match({"scl": (), "sda": ()}))))
 """
 
@@ -75,12 +78,39 @@ def write_sigrok_csv(path: Path, edges: int) -> None:
         file.writelines(f"{scl},{sda}\n" * SAMPLES_A_STEP for _, scl, sda in steps(edges))
 
 
+def noisy_volts() -> list[tuple[float, float]]:
+    """One block's samples, on a 3.3 V bus."""
+    noise = random.Random(1)
+    levels = [(scl, sda) for _, scl, sda in steps(BLOCK_STEPS) for _ in range(SAMPLES_A_STEP)]
+    return [(noise.gauss(3.3 * scl, 0.05), noise.gauss(3.3 * sda, 0.05)) for scl, sda in levels]
+
+
+def write_scope_csv(path: Path, edges: int) -> None:
+    cells = cycle([f"{scl:.3f},{sda:.3f}\n" for scl, sda in noisy_volts()])
+    with path.open("w") as file:
+        file.write("Time,SCL,SDA\n(s),(V),(V)\n")
+        samples = zip(range(edges * SAMPLES_A_STEP), cells, strict=False)
+        file.writelines(f"{sample / RATE_HZ:.8f},{volts}" for sample, volts in samples)
+
+
+def write_analog_session(path: Path, edges: int) -> None:
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("version", "2")
+        archive.writestr("metadata", f"[device 1]\nsamplerate={RATE_HZ}\nanalog1=SCL\nanalog2=SDA")
+        for channel, volts in enumerate(zip(*noisy_volts(), strict=True), 1):
+            for number, done in enumerate(range(0, edges, BLOCK_STEPS), 1):
+                block = array("f", volts[: (edges - done) * SAMPLES_A_STEP])
+                archive.writestr(f"analog-1-{channel}-{number}", block.tobytes())
+
+
 WRITERS: dict[str, Callable[[Path, int], None]] = {
     "sr": write_session,
     "vcd": write_vcd,
     "fst": write_fst,
     "saleae-csv": write_saleae_csv,
     "sigrok-csv": write_sigrok_csv,
+    "scope-csv": write_scope_csv,
+    "analog-sr": write_analog_session,
 }
 
 
@@ -96,7 +126,7 @@ def measure(path: Path, edges: int) -> tuple[float, float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--edges", type=int, nargs="+", default=[1_000_000, 10_000_000])
+    parser.add_argument("--edges", type=int, nargs="+", default=[100_000, 1_000_000])
     parser.add_argument("--formats", nargs="+", choices=WRITERS, default=list(WRITERS))
     options = parser.parse_args()
     print("| Format | Edges | File, MB | CPU, s | Peak memory, MB |\n" + "| --- " * 5 + "|")
