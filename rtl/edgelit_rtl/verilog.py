@@ -10,16 +10,19 @@ __all__ = ["to_verilog"]
 
 
 def with_clock(
-    component: wiring.Component,
+    component: wiring.Component, *, reset: bool = False
 ) -> tuple[Module, dict[str, tuple[Signal, PortDirection]]]:
     """A top module around the component, and its ports: the component's and `clk`.
 
-    There is no reset port: flip-flops have initial values, and each design has its own enable.
+    No design needs a reset: flip-flops have initial values, and each has its own enable. `reset`
+    adds the synchronous input `rst` all the same.
     """
     top = Module()
-    top.domains.sync = domain = ClockDomain(reset_less=True)
+    top.domains.sync = domain = ClockDomain(reset_less=not reset)
     top.submodules.core = component
     ports = {"clk": (domain.clk, PortDirection.Input)}
+    if reset:
+        ports["rst"] = (domain.rst, PortDirection.Input)
     for port, member in component.signature.members.items():
         direction = PortDirection.Input if member.flow == In else PortDirection.Output
         ports[port] = (getattr(component, port), direction)

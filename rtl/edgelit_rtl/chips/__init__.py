@@ -41,7 +41,7 @@ def build_logic(
     for parameter in parameters.keys() - logic.spec.parameters.keys():
         raise ValueError(f"the {name.upper()} has no parameter {parameter!r}")
     options: dict[str, Any] = {**parameters, **({"eeprom": eeprom} if eeprom else {})}
-    return logic(timing=timing, service=service, **options)
+    return logic(timing=timing.for_chip(), service=service, **options)
 
 
 def build_chip(

@@ -1,16 +1,17 @@
 """A chip or a core as one Verilog file, for use in other designs."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from amaranth.lib import wiring
 
-from ..spec import Timing
+from ..spec import CHIPS, Timing
 from .designs import DESIGNS, Design, Parameter
 from .portable import to_portable_verilog
 
 __all__ = ["DESIGNS", "ParameterError", "export"]
 
 _IN_HEXADECIMAL = ("address", "addresses")
+_RESET = "Synchronous and active high; it restores all but the synchronisers' flip-flops"
 
 
 class ParameterError(ValueError):
@@ -23,13 +24,17 @@ def export(
     timing: Timing,
     module: str | None = None,
     eeprom: Mapping[str, int] | None = None,
+    reset: bool = False,
     **parameters: Parameter,
 ) -> str:
     """The Verilog of one of `DESIGNS`, opening with a comment that describes it.
 
-    The top module is called `module`, or else `name`. `eeprom` is as for `build_chip`.
+    The top module is called `module`, or else `name`. `eeprom` is as for `build_chip`. With
+    `reset`, a core has the input `rst`.
     """
     design = DESIGNS[name]
+    if reset and name in CHIPS:
+        raise ParameterError("only a core can have a reset; a chip is reset by its supply")
     parameters = {**design.parameters, **parameters}
     image = {"eeprom": eeprom} if eeprom else {}
     try:
@@ -40,6 +45,9 @@ def export(
     settings += [f"EEPROM cell {cell} = {value:#04x}" for cell, value in (eeprom or {}).items()]
     if timing.speedup != 1:
         settings.append(f"speedup = {timing.speedup}: the millisecond timers are shortened")
+    initial_values = "There is no reset: flip-flops have initial values."
+    if reset:
+        initial_values = "Flip-flops have initial values too, so rst may be tied low."
     lines = [
         f"{module or name}: {design.title}.",
         "",
@@ -47,15 +55,19 @@ def export(
         "SPDX-License-Identifier: BSD-2-Clause",
         "",
         *(["Built with:", *(f"  {setting}" for setting in settings), ""] if settings else []),
-        f"There is no reset: flip-flops have initial values. {design.asynchronous}",
+        f"{initial_values} {design.asynchronous}",
         "",
         "Ports:",
-        *_port_table(design, component, timing),
+        *_port_table(design, component, timing, reset),
     ]
+    verilog = to_portable_verilog(component, module or name, reset=reset)
+    return f"{comment(lines)}\n{verilog}"
+
+
+def comment(lines: Iterable[str]) -> str:
     # Some tools take nothing but ASCII, even in comments.
-    header = "".join(f"// {line}".rstrip() + "\n" for line in lines)
-    header = header.replace("µ", "u").replace("×", "x")
-    return f"{header}\n{to_portable_verilog(component, module or name)}"
+    text = "".join(f"// {line}".rstrip() + "\n" for line in lines)
+    return text.replace("µ", "u").replace("×", "x").replace("°", "")
 
 
 def _show(key: str, value: Parameter) -> str:
@@ -63,11 +75,20 @@ def _show(key: str, value: Parameter) -> str:
     return ", ".join(f"{n:#04x}" if key in _IN_HEXADECIMAL else str(n) for n in numbers) or "none"
 
 
-def _port_table(design: Design, component: wiring.Component, timing: Timing) -> list[str]:
+def _port_table(
+    design: Design, component: wiring.Component, timing: Timing, reset: bool
+) -> list[str]:
     rows = [("input", 1, "clk", f"{timing.clock_hz / 1e6:.10g} MHz; all times are counted in it")]
+    if reset:
+        rows.append(("input", 1, "rst", _RESET))
     for name, member in component.signature.members.items():
         direction = "input" if member.flow == wiring.In else "output"
         rows.append((direction, len(getattr(component, name)), name, design.ports[name]))
+    return port_table(rows)
+
+
+def port_table(rows: Sequence[tuple[str, int, str, str]]) -> list[str]:
+    """Lines of a comment, from each port's direction, width, name and meaning."""
     longest = max(len(name) for _, _, name, _ in rows)
     return [
         f"  {direction:6} {f'[{width - 1}:0]' if width > 1 else '':6} {name:{longest}}  {doc}"

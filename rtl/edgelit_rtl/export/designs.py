@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from amaranth.hdl import Module
+from amaranth.hdl import Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.cdc import FFSynchronizer
 
@@ -30,7 +30,10 @@ class Design:
 
 
 class Synchronised(wiring.Component):
-    """`core`, with its input `pin` behind two flip-flops that start at `init`."""
+    """`core`, with its input `pin` behind two flip-flops that start at `init`.
+
+    A scoreboard finds what the core sees of the pin by its name, such as `pwm_synced`.
+    """
 
     def __init__(self, core: wiring.Component, pin: str, *, init: int = 0) -> None:
         self._core, self._pin, self._init = core, pin, init
@@ -42,7 +45,9 @@ class Synchronised(wiring.Component):
         for name, member in self.signature.members.items():
             outer, inner = getattr(self, name), getattr(self._core, name)
             if name == self._pin:
-                m.submodules.synchroniser = FFSynchronizer(outer, inner, init=self._init)
+                synced = Signal(name=f"{name}_synced")
+                m.submodules.synchroniser = FFSynchronizer(outer, synced, init=self._init)
+                m.d.comb += inner.eq(synced)
             else:
                 m.d.comb += inner.eq(outer) if member.flow == wiring.In else outer.eq(inner)
         return m

@@ -7,9 +7,11 @@ import re
 
 from amaranth._toolchain.yosys import find_yosys
 from amaranth.back import rtlil
+from amaranth.hdl import Fragment
 from amaranth.lib import wiring
 
 from ..verilog import with_clock
+from .names import MODULE, name_signals, name_states
 
 _CELL = re.compile(r"^  cell \$(\w+) \S+\n(?:    .*\n)*  end$", re.MULTILINE)
 _ARITHMETIC = {"add", "sub", "mul", "neg", "and", "or", "xor", "not"}
@@ -20,9 +22,11 @@ _INTERNAL = " ".join(
 )
 
 
-def to_portable_verilog(component: wiring.Component, name: str) -> str:
-    top, ports = with_clock(component)
-    design = rtlil.convert(top, name=name, ports=ports, emit_src=False)
+def to_portable_verilog(component: wiring.Component, name: str, *, reset: bool = False) -> str:
+    top, ports = with_clock(component, reset=reset)
+    prepared = Fragment.get(top, None).prepare(ports, hierarchy=(name,))
+    name_signals(prepared)
+    design, _ = rtlil.convert_fragment(prepared, name=name, emit_src=False)
     script = [
         f"read_rtlil <<rtlil\n{_CELL.sub(_match_widths, design)}\nrtlil",
         # Optimising would trim the operands again.
@@ -37,7 +41,9 @@ def to_portable_verilog(component: wiring.Component, name: str) -> str:
     text = yosys.run(["-q", "-"], "\n".join(script), ignore_warnings=True)
     # The banner before the first module has the paths of the machine that built Yosys.
     text = text[text.index("\nmodule ") + 1 :]
-    return _complete_cases(_start_at_time_zero(_drop_empty_wires(text)))
+    for step in (_drop_empty_wires, _start_at_time_zero, _complete_cases, _stop_x, name_states):
+        text = step(text)
+    return text
 
 
 def _match_widths(cell: re.Match[str]) -> str:
@@ -84,6 +90,23 @@ def _start_at_time_zero(text: str) -> str:
     trigger = r"\\\$auto\$verilog_backend\S+ "
     text = re.sub(rf"reg {trigger} = 0;", "wire time_zero = 1'h0;", text)
     return re.sub(trigger, "time_zero", text)
+
+
+def _stop_x(text: str) -> str:
+    """Let a one-bit synchroniser take X and Z for 0, as a flip-flop would take them for something.
+
+    A bench's lines are X until its reset, and the design has none that would clear an X again.
+    """
+
+    def stopped(module: re.Match[str]) -> str:
+        if "  reg stage0 = " not in module[0]:
+            return module[0]
+        sampled = r"^    stage0 <= (.*);$"
+        return re.sub(
+            sampled, r"    if (\1) stage0 <= 1'h1; else stage0 <= 1'h0;", module[0], flags=re.M
+        )
+
+    return MODULE.sub(stopped, text)
 
 
 def _complete_cases(text: str) -> str:

@@ -11,7 +11,9 @@ TICK_HZ = SECOND // TICK
 
 DEFAULT_CLOCK_HZ = 25_000_000
 MIN_CLOCK_HZ = 12_000_000
+#: A chip's limit. A core by itself has no converter's clock to make, and may run faster.
 MAX_CLOCK_HZ = 50_000_000
+MAX_CORE_CLOCK_HZ = 200_000_000
 
 #: A soft-start code counts up to this. It divides every sequencing time but 0.256 ms, in ticks.
 RAMP_STEPS = 125
@@ -33,20 +35,25 @@ class Timing:
     speedup: int = 1
 
     def __post_init__(self) -> None:
-        unit, hertz = ("MHz", 1e6) if self.clock_hz >= 1e6 else ("Hz", 1)
-        clock = f"a clock of {self.clock_hz / hertz:.10g} {unit}"
         if self.clock_hz < MIN_CLOCK_HZ:
-            raise ValueError(
-                f"{clock} is too slow to catch I2C data set up 100 ns before SCL rises; "
-                "use 12 to 50 MHz"
-            )
-        if self.clock_hz > MAX_CLOCK_HZ:
-            raise ValueError(
-                f"{clock} is too fast for the converters' clock dividers to stay within 0.5 %; "
-                "use 12 to 50 MHz"
-            )
+            raise self._refusal("too slow to catch I2C data set up 100 ns before SCL rises")
+        if self.clock_hz > MAX_CORE_CLOCK_HZ:
+            raise self._refusal("too fast")
         if self.speedup not in SPEEDUPS:
             raise ValueError(f"speedup must be one of {SPEEDUPS}, not {self.speedup}")
+
+    def for_chip(self) -> "Timing":
+        """This timing, if a whole chip can have it."""
+        if self.clock_hz > MAX_CLOCK_HZ:
+            raise self._refusal("too fast for the converters' clock dividers to stay within 0.5 %")
+        return self
+
+    def _refusal(self, reason: str) -> ValueError:
+        unit, hertz = ("MHz", 1e6) if self.clock_hz >= 1e6 else ("Hz", 1)
+        return ValueError(
+            f"a clock of {self.clock_hz / hertz:.10g} {unit} is {reason}; "
+            "use 12 to 50 MHz, or up to 200 MHz for a core alone"
+        )
 
     def cycles(self, time: int) -> int:
         """The nearest number of cycles; a half rounds up."""

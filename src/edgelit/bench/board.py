@@ -74,7 +74,7 @@ class Board:
 
         with ExitStack() as on_error:
             self._eeprom_file = None
-            cells: dict[str, int] = {}
+            cells = self._first_cells()
             #: Completed saves, with those that the EEPROM file had counted.
             self.saves = 0
             if eeprom is not None:
@@ -111,6 +111,10 @@ class Board:
             on_error.pop_all()
         self._i2c = I2CController(timeline)
         self._easyscale = EasyScaleController(timeline, self.chip)
+
+    def _first_cells(self) -> dict[str, int]:
+        """Without an EEPROM file, the cells that differ from the factory's."""
+        return {}
 
     def __enter__(self) -> Self:
         return self
@@ -367,7 +371,7 @@ class Board:
 def _timing(clock: float, speedup: int) -> Timing:
     clock_hz = round(units.checked(clock, units.HERTZ, "the clock", 0, 1e12))
     try:
-        return Timing(clock_hz, speedup)
+        return Timing(clock_hz, speedup).for_chip()
     except ValueError as error:
         raise InputError(str(error)) from None
 

@@ -117,7 +117,7 @@ def chip_named(name: str) -> Description:
 
 def timing_at(clock: str) -> Timing:
     try:
-        return Timing(round(units.parse(clock, units.HERTZ)))
+        return Timing(round(units.parse(clock, units.HERTZ))).for_chip()
     except ValueError as error:
         raise InputError(f"--clock: {error}") from None
 
