@@ -20,8 +20,12 @@ def main() -> int:
     command = ["edgelit", "export", design, f"--output={file}"]
     for name, value in options.items():
         text = ",".join(map(str, value)) if isinstance(value, list) else value
-        is_option = name in ("clock", "module", "eeprom")
-        command.append(f"--{name}={text}" if is_option else f"--set={name}={text}")
+        if name in ("reset", "pins"):
+            command += [f"--{name}"] if value else []
+        elif name in ("clock", "module", "eeprom", "speedup"):
+            command.append(f"--{name}={text}")
+        else:
+            command.append(f"--set={name}={text}")
     if status := subprocess.call(command):
         return status
     generator.add_files([{file: {"file_type": "verilogSource-2005"}}])

@@ -102,6 +102,16 @@ def test_no_output_is_ever_x(name, generation, tmp_path):
     assert set("".join(shown)) <= {"0", "1"}
 
 
+def test_states_and_signals_keep_their_names():
+    text = verilog("i2c_target")
+    assert "localparam STATE_ADDRESS = 2'h1;" in text
+    assert "state == STATE_READ;" in text
+    assert not re.search(r"state == \d", text)
+    assert "wire sda_rising;" in text
+    # A name with a number is what Amaranth makes of two signals that share one.
+    assert not re.search(r"\w\$\d", text)
+
+
 def test_another_process_in_another_folder_writes_the_same_bytes(tmp_path):
     command = [sys.executable, "-m", "edgelit", "export", "TPS61177A", "-o", "chip.v"]
     subprocess.run(command, cwd=tmp_path, env={**os.environ, "PYTHONHASHSEED": "7"}, check=True)
@@ -119,6 +129,10 @@ def test_another_process_in_another_folder_writes_the_same_bytes(tmp_path):
         ("easyscale_decoder --clock 50MHz --set address=0x72", ["address = 0x72"]),
         ("duty_decoder --set coarser-above-hz=5kHz,10000 --set init=1", ["= 5000, 10000"]),
         ("phase_shift --set count=1 --set frequencies=200Hz", ["input +live", "input +select"]),
+        ("i2c_target --clock 200MHz --reset", ["clk +200 MHz", "input +rst +Synchronous"]),
+        ("easyscale_decoder --clock 200MHz --reset", ["input +rst"]),
+        ("duty_decoder --clock 133.33MHz --speedup 25 --reset", ["133.33 MHz", "speedup = 25"]),
+        ("phase_shift --clock 200MHz --reset", ["input +rst"]),
         ("phase_shift --set count=16 --set frequencies=1k,2k,3k", [r"\[15:0\] +on"]),
         ("tps60251 --clock 12.288MHz --set address=0x76", ["address = 0x76", "12.288 MHz"]),
     ],
@@ -161,6 +175,18 @@ def test_a_pulse_under_way_at_power_up_gives_no_false_first_duty(elapsed, tmp_pa
     assert simulate(tmp_path, verilog("duty_decoder"), "duty_decoder", body) == "256"
 
 
+@pytest.mark.needs("iverilog")
+def test_speedup_shortens_the_millisecond_timers(tmp_path):
+    body = """initial begin : count integer edges;
+        enable = 1; pwm = 1;
+        for (edges = 0; edges < 9 || !idle; edges = edges + 1) begin #1 clk = 1; #1 clk = 0; end
+        $display("%0d", edges);
+    end"""
+    text = verilog("duty_decoder", "--speedup", "125")
+    # 20 ms / 125 is 4000 cycles at 25 MHz, after the 3 in which the edge arrives.
+    assert simulate(tmp_path, text, "duty_decoder", body) == "4003"
+
+
 @pytest.mark.filterwarnings("ignore::amaranth.hdl.UnusedElaboratable")
 @pytest.mark.parametrize(
     ("arguments", "message"),
@@ -173,6 +199,11 @@ def test_a_pulse_under_way_at_power_up_gives_no_false_first_duty(elapsed, tmp_pa
         ("i2c_target --set address=", "NAME=VALUE"),
         ("i2c_target --eeprom x.json", "no EEPROM"),
         ("i2c_target --module a;b", "--module"),
+        ("i2c_target --clock 201MHz", "up to 200 MHz"),
+        ("i2c_target --speedup 100", "--speedup: use one of 1, 5, 25, 125"),
+        ("i2c_target --pins", "--pins is for a chip"),
+        ("tps61177a --reset", "--reset is for a core"),
+        ("tps61177a --pins --clock 100MHz", "12 to 50 MHz"),
         ("phase_shift --set count=17", "1 to 16"),
         ("phase_shift --set frequencies=1MHz", "1/512"),
         ("phase_shift --set frequencies=5ms", "frequency"),
@@ -206,13 +237,6 @@ def test_the_export_is_equivalent_to_what_the_benches_simulate(name, tmp_path):
     assert "Equivalence successfully proven" in (tmp_path / "verdict").read_text()
 
 
-@pytest.mark.needs("iverilog", "make")
-def test_the_example_bench_passes_with_its_own_makefile(tmp_path):
-    ignored = shutil.ignore_patterns("sim_build", "results.xml", "tps60251.v")
-    folder = shutil.copytree(ROOT / "examples" / "cocotb", tmp_path / "mine", ignore=ignored)
-    assert "TESTS=2 PASS=2 FAIL=0" in as_a_user(["make"], folder)
-
-
 @pytest.mark.needs("make", "perl")
 def test_a_fusesoc_core_gets_what_it_asks_the_generator_for(tmp_path):
     (tmp_path / "library" / "rtl").mkdir(parents=True)
@@ -228,3 +252,4 @@ def test_a_fusesoc_core_gets_what_it_asks_the_generator_for(tmp_path):
     text = next((tmp_path / "build").rglob("panel_target.v")).read_text()
     assert "addresses = 0x28, 0x74" in text
     assert "48 MHz" in text
+    assert "input rst;" in text

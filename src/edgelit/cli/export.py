@@ -9,11 +9,12 @@ from typer import Argument, Option
 from edgelit.base import units
 from edgelit.base.errors import InputError
 from edgelit.script.replay_statement import assignments
-from edgelit_rtl.spec import CHIPS
+from edgelit_rtl.spec import CHIPS, Timing
+from edgelit_rtl.spec.timing import SPEEDUPS
 
 from . import terminal
 from .hardware import FirstImage, chip_options
-from .options import DEFAULT_CLOCK, Clock, Settings, check_outputs, one_of, timing_at
+from .options import DEFAULT_CLOCK, Settings, check_outputs, one_of
 from .terminal import STANDARD_OUTPUT
 
 _CORES = "i2c_target, easyscale_decoder, duty_decoder, phase_shift"
@@ -28,22 +29,38 @@ def export(
     output: Annotated[
         str, Option("-o", "--output", metavar="FILE.v", help="- is standard output.")
     ],
-    clock: Clock = DEFAULT_CLOCK,
+    clock: Annotated[
+        str, Option("--clock", metavar="FREQUENCY", help="From 12MHz to 50MHz; a core to 200MHz.")
+    ] = DEFAULT_CLOCK,
     settings: Settings = None,
     eeprom: FirstImage = None,
     module: Annotated[
         str | None, Option("--module", metavar="NAME", help="Another name for the top module.")
     ] = None,
+    pins: Annotated[
+        bool, Option("--pins", help="A simulation model of the packaged chip on a healthy board.")
+    ] = False,
+    speedup: Annotated[
+        str, Option("--speedup", metavar="N", help="Shorten the millisecond timers: 5, 25 or 125.")
+    ] = "1",
+    reset: Annotated[
+        bool, Option("--reset", help="Give a core the synchronous input `rst`.")
+    ] = False,
 ) -> None:
-    """Write a chip or a core as Verilog, with the clock `clk`."""
+    """Write a chip or a core as Verilog."""
+    from edgelit.hdl import packaged_chip
     from edgelit_rtl import export as exporter
 
     name = one_of(design.replace("-", "_"), "chip or core", exporter.DESIGNS)
-    timing = timing_at(clock)
+    timing = _timing(clock, speedup, for_chip=name in CHIPS)
     if module is not None and not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", module):
         raise InputError(f"--module: {module!r} is not a name of letters, digits and _")
     if name in CHIPS:
+        if reset:
+            raise InputError("--reset is for a core; a chip is reset by its supply")
         options = chip_options(name, settings, eeprom)
+    elif pins:
+        raise InputError(f"--pins is for a chip, and {name} is a core")
     elif eeprom is not None:
         raise InputError(f"--eeprom: {name} has no EEPROM")
     else:
@@ -51,11 +68,23 @@ def export(
     if output != STANDARD_OUTPUT:
         check_outputs({"-o": output}, [eeprom] if eeprom else [])
 
+    write = packaged_chip if pins else exporter.export
     try:
-        verilog = exporter.export(name, timing=timing, module=module, **options)
+        verilog = write(name, timing=timing, module=module, reset=reset, **options)
     except exporter.ParameterError as error:
         raise InputError(f"--set: {error}") from None
     terminal.write([verilog], output)
+
+
+def _timing(clock: str, speedup: str, *, for_chip: bool) -> Timing:
+    factors = [str(factor) for factor in SPEEDUPS]
+    if speedup not in factors:
+        raise InputError(f"--speedup: use one of {', '.join(factors)}, not {speedup!r}")
+    try:
+        timing = Timing(round(units.parse(clock, units.HERTZ)), int(speedup))
+        return timing.for_chip() if for_chip else timing
+    except ValueError as error:
+        raise InputError(f"--clock: {error}") from None
 
 
 def _core_parameters(
