@@ -4,7 +4,7 @@ VENV   ?= .venv
 BIN    := $(VENV)/bin
 PYTEST := $(BIN)/python -m pytest -n auto --dist worksteal
 
-.PHONY: help demo test lint formal coverage mutate soak fpga test-fpga test-kernel bench clean
+.PHONY: help demo test lint formal coverage mutate soak fpga test-fpga test-hdl test-kernel bench clean
 
 help: ## List the targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 12
@@ -40,9 +40,16 @@ fpga: $(VENV)/.yosys ## Build all eight bitstreams, and measure each chip and co
 
 bench: $(VENV)/.dev ## Time each engine against the stock way, and against real time
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/virtual_chip.py
 
 test-fpga: $(VENV)/.dev $(VENV)/.yosys ## Test the netlists, the size and speed limits and two bitstreams
 	$(PYTEST) -m fpga
+
+test-hdl: export PATH := $(abspath $(BIN)):$(PATH)
+test-hdl: $(VENV)/.dev ## Run the HDL examples on Verilator, and the I2C target at 100 and 200 MHz
+	$(MAKE) -C examples/cocotb SIM=verilator SIM_BUILD=sim_build/verilator
+	$(MAKE) -C examples/verilog SIM=verilator
+	EDGELIT_MHZ=100,200 $(PYTEST) tb/test_i2c_target.py
 
 test-kernel: $(VENV)/.dev ## Build User-mode Linux, and test drivers in it
 	$(PYTEST) -m kernel tests/kernel

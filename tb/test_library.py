@@ -106,6 +106,24 @@ def test_manuals_bench_passes_under_a_stock_makefile_and_each_kind_of_fault_fail
     assert (tmp_path / "results.xml").read_text().count("<testcase") == 9
 
 
+@pytest.mark.needs("make")
+@pytest.mark.parametrize(
+    ("example", "simulator", "verdict"),
+    [
+        pytest.param("cocotb", "icarus", "PASS=2 FAIL=0", marks=pytest.mark.needs("iverilog")),
+        pytest.param("verilog", "icarus", "\nPASS\n", marks=pytest.mark.needs("iverilog")),
+        pytest.param("vhdl", "ghdl", "PASS=2 FAIL=0", marks=pytest.mark.needs("ghdl")),
+    ],
+)
+def test_example_passes_with_its_own_makefile(example, simulator, verdict, tmp_path):
+    source = ROOT / "examples" / example
+    generated = (source / ".gitignore").read_text().replace("/", "").split()
+    folder = shutil.copytree(source, tmp_path / "mine", ignore=shutil.ignore_patterns(*generated))
+    done = run("make", f"SIM={simulator}", cwd=folder)
+    assert done.returncode == 0, done.stdout
+    assert verdict in done.stdout
+
+
 def test_wrong_phase_offset_planted_in_the_rtl_fails_the_phase_shift_bench(tmp_path):
     rtl = shutil.copytree(Path(edgelit_rtl.__file__).parent, tmp_path / "edgelit_rtl")
     core = rtl / "cores" / "phase_shift.py"

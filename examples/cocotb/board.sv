@@ -1,6 +1,5 @@
 // The controller and the chip on one bus. ChipBench finds the chip's ports here by their names.
 module board (
-    input logic clk,
     // The controller's side
     input logic start,
     input logic [5:0] current,
@@ -9,6 +8,9 @@ module board (
     input logic en, vin_ok, vin_up, headroom_low, vin_high,
     input logic [6:0] open_lamp
 );
+  logic clk = 0;
+  always #41.666 clk <= !clk;
+
   wire scl_low, sda_low, sda_oe;
   wire scl_i = !scl_low;
   wire sda_i = !sda_low && !sda_oe;

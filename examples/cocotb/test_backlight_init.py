@@ -2,14 +2,14 @@
 
 import cocotb
 
-from edgelit_tb import ChipBench, I2CMonitor
+from edgelit_tb import ChipBench
 
 US = 1000
 
 
 def bench_for(dut):
-    # The controller drives the bus, so the bench must not.
-    return ChipBench(dut, "tps60251", clock_hz=12e6, external={"scl_i", "sda_i"})
+    # The HDL makes the clock and the controller drives the bus, so the bench must not.
+    return ChipBench(dut, "tps60251", clock_hz=12e6, external={"clk", "scl_i", "sda_i"})
 
 
 async def run_controller(bench, current):
@@ -23,8 +23,6 @@ async def run_controller(bench, current):
 async def the_main_bank_lights_at_20_ma(dut):
     dut.start.value = dut.current.value = 0
     async with bench_for(dut) as bench:
-        transfers = []
-        I2CMonitor(dut, callback=transfers.append)
         bench.supply(3.6)
         bench.set(en=1)
         await bench.sleep(10 * US)
@@ -34,8 +32,10 @@ async def the_main_bank_lights_at_20_ma(dut):
         await bench.sleep(10 * US)
 
         assert not bench["nacked"]
-        assert [list(transfer.data) for transfer in transfers] == [[0x02, 0x34], [0x00, 0x21]]
+        assert [transfer.data for transfer in bench.transfers] == [[0x02, 0x34], [0x00, 0x21]]
         assert round(bench.average_ma("dm1", since=lit), 3) == 20
+    # No rule of the datasheet was broken, Fast mode's times among them.
+    assert bench.findings == []
 
 
 @cocotb.test()
@@ -45,3 +45,4 @@ async def a_disabled_chip_is_noticed(dut):
         await run_controller(bench, current=0x34)
         assert bench["nacked"]
         assert not bench["dm1"]
+    assert [finding.rule for finding in bench.findings] == ["i2c.nack"]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import cocotb
-from cocotb.triggers import First, RisingEdge, Timer, ValueChange
+from cocotb.triggers import Timer
 from cocotb_bus.drivers import BusDriver
 from cocotb_bus.monitors import BusMonitor
 
@@ -13,7 +13,8 @@ from edgelit.base.records import Transfer
 from edgelit_rtl.spec import i2c
 
 from .clock import now_ns, sleep
-from .line import OpenDrain
+from .line import open_drain
+from .signals import level_of, owner
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class I2CTiming:
     t_spike: float = 0
     #: Give up on a target that holds SCL low for longer.
     t_stretch: float = 100e6
+    #: A target must set SDA at least this long before it ends a stretch.
+    t_su_stretch: float = i2c.FAST.t_su_dat
 
     def __post_init__(self) -> None:
         if not 0 <= self.data_moves <= self.t_fall + self.t_low:
@@ -51,7 +54,13 @@ class I2CTiming:
 
 FAST_MODE = I2CTiming()
 STANDARD_MODE = I2CTiming(
-    t_low=4700, t_high=5300, t_hd_sta=4000, t_su_sta=4700, t_su_sto=4000, t_buf=4700
+    t_low=4700,
+    t_high=5300,
+    t_hd_sta=4000,
+    t_su_sta=4700,
+    t_su_sto=4000,
+    t_buf=4700,
+    t_su_stretch=i2c.STANDARD.t_su_dat,
 )
 
 
@@ -67,19 +76,42 @@ class I2CNack(AssertionError):
 class I2CController(BusDriver):
     """Drives `scl_i` and `sda_i` of `entity`, with its `sda_oe` and any `scl_oe` wired in.
 
+    Or give it handles. With `scl_o` and `sda_o`, on which it puts 0 to pull and 1 to let go, `scl`
+    and `sda` are the wires as the HDL resolves them. Without, they are the target's inputs, and
+    `sda_oe` and `scl_oe` the outputs by which it pulls them low.
+
     `write`, `read` and `write_read` are whole transfers. `start`, `bit`, `write_byte`, `read_byte`
     and `stop` combine in any order, also to abandon a byte; all but `stop` leave SCL high.
     """
 
-    _signals = ("scl_i", "sda_i", "sda_oe")
-
-    def __init__(self, entity: Any, name: str | None = None, timing: I2CTiming = FAST_MODE) -> None:
-        super().__init__(entity, name, None, case_insensitive=False)
+    def __init__(
+        self,
+        entity: Any = None,
+        name: str | None = None,
+        timing: I2CTiming = FAST_MODE,
+        *,
+        scl: Any = None,
+        sda: Any = None,
+        scl_o: Any = None,
+        sda_o: Any = None,
+        scl_oe: Any = None,
+        sda_oe: Any = None,
+    ) -> None:
+        by_name = scl is None or sda is None
+        self._signals = ("scl_i", "sda_i", "sda_oe") if by_name else ()
+        super().__init__(owner(entity, scl=scl, sda=sda), name, None, case_insensitive=False)
+        if by_name:
+            scl, sda, sda_oe = self.bus.scl_i, self.bus.sda_i, self.bus.sda_oe
+            scl_oe = getattr(entity, f"{name}_scl_oe" if name else "scl_oe", None)
+        elif sda_o is None and sda_oe is None:
+            raise TypeError("without sda_o= or sda_oe=, the controller cannot hear an answer")
         self.timing = timing
-        self.scl = OpenDrain(
-            self.bus.scl_i, getattr(entity, f"{name}_scl_oe" if name else "scl_oe", None)
-        )
-        self.sda = OpenDrain(self.bus.sda_i, self.bus.sda_oe)
+        self.scl = open_drain(scl, scl_oe, scl_o)
+        self.sda = open_drain(sda, sda_oe, sda_o)
+        #: When the target let SCL rise, if it stretched the last clock; and whether that clock was
+        #: for a bit of a byte that is read.
+        self._stretch_ended: float | None = None
+        self._reading = False
         #: For how long in all, in nanoseconds, the target has held SCL low.
         self.stretched = 0.0
         #: How long SCL has yet to stay high. None while the bus is free.
@@ -113,6 +145,7 @@ class I2CController(BusDriver):
         if self._high is not None:
             await self.bit(1)
             await sleep(self.timing.t_su_sta)
+        self._stretch_ended = None
         self.sda.value = 0
         self._high = self.timing.t_hd_sta
 
@@ -121,7 +154,7 @@ class I2CController(BusDriver):
         await self.bit(0)
         await sleep(self.timing.t_su_sto)
         self.sda.value = 1
-        self._high = None
+        self._high = self._stretch_ended = None
         await sleep(self.timing.t_buf)
 
     async def write_byte(self, byte: int, bits: int = 8) -> bool:
@@ -134,6 +167,7 @@ class I2CController(BusDriver):
         byte = 0
         for _ in range(8):
             byte = byte << 1 | await self.bit(1)
+            self._reading = True
         await self.bit(int(not ack))
         return byte
 
@@ -141,6 +175,7 @@ class I2CController(BusDriver):
         """One clock with SDA at `level`, waiting out any stretch. Returns SDA as SCL rises."""
         timing = self.timing
         await self._hold(timing.t_high if self._high is None else self._high)
+        self._check_set_up()
         moves = timing.data_moves
         if moves < timing.t_fall:
             await sleep(moves)
@@ -205,22 +240,51 @@ class I2CController(BusDriver):
 
     async def _wait_out_stretch(self) -> None:
         began = now_ns()
-        limit = Timer(self.timing.t_stretch, "ns", round_mode="round")
-        await First(RisingEdge(self.scl.pin), limit)
-        if not self.scl.level:
+        if not await self.scl.rises(within=self.timing.t_stretch):
             raise AssertionError(f"SCL is still held low after {self.timing.t_stretch} ns")
-        self.stretched += now_ns() - began
-        # SCL rose with a clock edge; one step later, stimulus is clear of the edges again.
-        await Timer(1, "step")
+        if now_ns() > began:
+            self.stretched += now_ns() - began
+            self._stretch_ended = now_ns()
+            # SCL rose with a clock edge; one step later, stimulus is clear of the edges again.
+            await Timer(1, "step")
+
+    def _check_set_up(self) -> None:
+        """At the end of a clock's high: the target must not have moved SDA as it let SCL go."""
+        rose, self._stretch_ended = self._stretch_ended, None
+        reading, self._reading = self._reading, False
+        # A target that is reset lets go of both lines, which is no acknowledge and no wrong data.
+        if rose is None or (self.sda.level and not reading):
+            return
+        set_up = round(rose - self.sda.moved, 3)
+        if set_up < self.timing.t_su_stretch:
+            raise AssertionError(
+                f"the target broke the data set-up time: it moved SDA {abs(set_up):g} ns "
+                f"{'after' if set_up < 0 else 'before'} it ended a stretch of SCL at {rose:g} ns, "
+                f"and must do so {self.timing.t_su_stretch:g} ns before"
+            )
 
 
 class I2CMonitor(BusMonitor):
-    """Yields a `Transfer` for each address byte, at the START or STOP that ends it."""
+    """Yields a `Transfer` for each address byte, at the START or STOP that ends it.
 
-    _signals = ("scl_i", "sda_i")
+    It watches `scl_i` and `sda_i` of `entity`, or the handles `scl` and `sda`.
+    """
 
-    def __init__(self, entity: Any, name: str | None = None, callback: Any = None) -> None:
+    def __init__(
+        self,
+        entity: Any = None,
+        name: str | None = None,
+        callback: Any = None,
+        *,
+        scl: Any = None,
+        sda: Any = None,
+    ) -> None:
+        by_name = scl is None or sda is None
+        self._signals = ("scl_i", "sda_i") if by_name else ()
+        entity = owner(entity, scl=scl, sda=sda)
         super().__init__(entity, name, None, callback=callback, case_insensitive=False)
+        if not by_name:
+            self.bus.scl_i, self.bus.sda_i = scl, sda
         self._levels = {"scl_i": 1, "sda_i": 1}
         self._moves = 0
         self._began: float | None = None
@@ -233,9 +297,9 @@ class I2CMonitor(BusMonitor):
     async def _filter(self, name: str) -> None:
         signal = getattr(self.bus, name)
         while True:
-            await ValueChange(signal)
+            await signal.value_change
             await sleep(i2c.T_SP)
-            level = int(signal.value != 0)
+            level = int(level_of(signal) != 0)
             if level != self._levels[name]:
                 self._levels[name] = level
                 self._moved(name)

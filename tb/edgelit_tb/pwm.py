@@ -7,14 +7,20 @@ from cocotb.task import Task
 from cocotb_bus.drivers import BusDriver
 
 from .clock import sleep
+from .signals import owner
 
 
 class PwmDriver(BusDriver):
-    """Drives one input of `entity`. Times are in nanoseconds, and need not be whole cycles."""
+    """Drives the input `signal` of `entity`, or the handle `pwm`.
 
-    def __init__(self, entity: Any, signal: str = "pwm") -> None:
-        self._signals = {"pwm": signal}
-        super().__init__(entity, None, None, case_insensitive=False)
+    Times are in nanoseconds, and need not be whole cycles.
+    """
+
+    def __init__(self, entity: Any = None, signal: str = "pwm", *, pwm: Any = None) -> None:
+        self._signals = {"pwm": signal} if pwm is None else {}
+        super().__init__(owner(entity, pwm=pwm), None, None, case_insensitive=False)
+        if pwm is not None:
+            self.bus.pwm = pwm
         self._wave: Task[None] | None = None
 
     def start(self, hz: float, duty: float) -> None:

@@ -28,6 +28,7 @@ class Model(Protocol):
 class PortMonitor(BusMonitor):
     """Yields (cycle, port, value) whenever one of `ports` changes. An X or Z fails the test.
 
+    A port in `unset` may be X or Z, and is taken out of that set when it first has a level.
     `levels` holds the values last seen. If `packed` names a vector of the first ports, with the
     very first in the low bits, one callback serves them all, which is faster.
     """
@@ -39,10 +40,12 @@ class PortMonitor(BusMonitor):
         clock: CycleClock,
         levels: dict[str, int],
         packed: str | None = None,
+        unset: set[str] | None = None,
     ) -> None:
         self._signals = ports
         self._levels = levels
         self._packed = packed
+        self._unset = set() if unset is None else unset
         super().__init__(entity, None, clock, case_insensitive=False)
 
     async def _monitor_recv(self) -> None:
@@ -63,21 +66,35 @@ class PortMonitor(BusMonitor):
 
     async def _watch(self, signal: Any, fields: list[tuple[str, int, int]]) -> None:
         change = ValueChange(signal)
-        levels = self._levels
+        levels, unset = self._levels, self._unset
+        names = [name for name, _, _ in fields]
         while True:
             cycle = self.clock.cycle
             try:
                 bits = int(str(signal.value), 2)
+                if unset:
+                    unset.difference_update(names)
             except ValueError:
-                values = {name: getattr(self.bus, name).value for name, _, _ in fields}
-                bad = [f"{name} is {v}" for name, v in values.items() if not v.is_resolvable]
-                raise AssertionError(f"cycle {cycle}: {', '.join(bad)}") from None
+                bits = self._known_bits(fields)
             for name, shift, mask in fields:
                 value = bits >> shift & mask
                 if value != levels[name]:
                     levels[name] = value
                     self._recv((cycle, name, value))
             await change
+
+    def _known_bits(self, fields: list[tuple[str, int, int]]) -> int:
+        bits, bad = 0, []
+        for name, shift, _ in fields:
+            value = getattr(self.bus, name).value
+            if value.is_resolvable:
+                bits |= int(value) << shift
+                self._unset.discard(name)
+            elif name not in self._unset:
+                bad.append(f"{name} is {value}")
+        if bad:
+            raise AssertionError(f"cycle {self.clock.cycle}: {', '.join(bad)}") from None
+        return bits
 
 
 def _settled(changes: Iterable[Change], levels: Mapping[str, int]) -> list[Change]:
@@ -96,7 +113,10 @@ class ModelScoreboard(Scoreboard):
     """Feeds `model` the inputs that `dut` sampled, and compares their outputs with no tolerance.
 
     The designs have no reset, so one scoreboard serves a whole simulation, from cycle 0. Each test
-    calls `start` at its beginning and `finish` at its end.
+    calls `start` at its beginning and `finish` at its end. Only `outputs` are compared.
+
+    An input may be X or Z until it first has a level, and counts as 0 so long. If `dut` is a
+    wrapper round an exported core, give that instance as `export`.
     """
 
     def __init__(
@@ -106,6 +126,8 @@ class ModelScoreboard(Scoreboard):
         clock: CycleClock,
         inputs: Sequence[str],
         outputs: Sequence[str],
+        *,
+        export: Any = None,
     ) -> None:
         super().__init__(dut)
         self.model = model
@@ -123,14 +145,26 @@ class ModelScoreboard(Scoreboard):
         self._driven: list[Change] = []
         self._seen: list[Change] = []
         self._checked = -1
+        self._unset = set(inputs)
+        # An export puts a synchroniser in front of a core that has none. The model is of the core,
+        # so it is given what comes out of that.
+        self._core = getattr(dut if export is None else export, "core", None)
+        self._synced = {
+            f"{port}_synced": port for port in inputs if hasattr(self._core, f"{port}_synced")
+        }
+        self._synced_levels = dict.fromkeys(self._synced, 0)
 
     def start(self, callback: Callable[[Change], None] | None = None) -> None:
         """Watch the ports until the test ends, and tell `callback` of every change."""
         self.compared = 0
         self.expected.clear()
-        inputs = PortMonitor(self.dut, self.inputs, self.clock, self.levels, "all_inputs")
-        outputs = PortMonitor(self.dut, self.outputs, self.clock, self.levels, "all_outputs")
-        inputs.add_callback(self._input_changed)
+        dut, clock = self.dut, self.clock
+        inputs = PortMonitor(dut, self.inputs, clock, self.levels, "all_inputs", self._unset)
+        outputs = PortMonitor(dut, self.outputs, clock, self.levels, "all_outputs")
+        inputs.add_callback(self._pin_changed if self._synced else self._input_changed)
+        if self._synced:
+            synced = PortMonitor(self._core, list(self._synced), clock, self._synced_levels)
+            synced.add_callback(self._synced_changed)
         self.add_interface(outputs, [], compare_fn=self._output_changed)
         if callback is not None:
             inputs.add_callback(callback)
@@ -152,7 +186,8 @@ class ModelScoreboard(Scoreboard):
         self.model.drive(driven)
         if self.stimulus is not None:
             self.stimulus += driven
-        expected = _settled(self.model.run(until), self._predicted)
+        predicted = (change for change in self.model.run(until) if change[1] in self._predicted)
+        expected = _settled(predicted, self._predicted)
         seen = _settled((change for change in self._seen if change[0] <= until), self._agreed)
         self._seen = [change for change in self._seen if change[0] > until]
         difference = None if seen == expected else self._describe(seen, expected)
@@ -178,6 +213,14 @@ class ModelScoreboard(Scoreboard):
             f"cycle {cycle}: {name} is {value(seen, self._agreed)} in the RTL "
             f"and {value(expected, self._predicted)} in the model"
         )
+
+    def _pin_changed(self, change: Change) -> None:
+        if change[1] not in self._synced.values():
+            self._input_changed(change)
+
+    def _synced_changed(self, change: Change) -> None:
+        cycle, name, value = change
+        self._input_changed((cycle, self._synced[name], value))
 
     def _input_changed(self, change: Change) -> None:
         self._driven.append(change)

@@ -110,6 +110,11 @@ class Timeline:
         # Held back until time moves on, so that the engine is given one thing for a cycle.
         self._pwm_next = (cycle, period, high)
 
+    @property
+    def next_pwm_cycle(self) -> int | None:
+        """When the change that `set_pwm` holds back is due."""
+        return self._pwm_next[0] if self._pwm_next else None
+
     def pwm_level(self) -> int:
         due = self._pwm_next if self._pwm_next and self._pwm_next[0] == self.cycle else None
         origin, period, high = due or self.pwm_wave or (0, 0, self.inputs[self.roles.dimming])

@@ -3,6 +3,7 @@
 from edgelit.base.protocol import Meter, Setup
 from edgelit.model.chips import build_chip
 from edgelit.model.probes import LedMeter
+from edgelit.model.waves import NEVER
 from edgelit_rtl.spec.schema import Kind
 
 __all__ = ["ModelEngine"]
@@ -25,6 +26,12 @@ class ModelEngine:
     @property
     def cycle(self) -> int:
         return self._chip.sim.cycle
+
+    @property
+    def next_due(self) -> int | None:
+        """The first cycle in which an output but an LED can change, if no input does."""
+        due = self._chip.sim.due
+        return due if due < NEVER else None
 
     def read_meters(self) -> dict[str, Meter]:
         return {name: meter.read() for name, meter in self._meters.items()}

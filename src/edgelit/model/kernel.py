@@ -117,6 +117,13 @@ class Simulator:
             self._agenda[cycle] = [(action, argument)]
             heappush(self._calendar, cycle)
 
+    @property
+    def due(self) -> int:
+        """The first cycle in which a net can change, unless an input does. It may be `NEVER`."""
+        if self.woken or self.changing:
+            return self.cycle + 1
+        return min(self._calendar[0], self.stream.due + 1 if self.stream else NEVER)
+
     def halt(self) -> None:
         """End `run` in the present cycle."""
         self._until = self.cycle
