@@ -10,13 +10,14 @@ from functools import cache
 from pathlib import Path
 
 import pytest
+from amaranth.back.verilog import convert_fragment
 from typer.testing import CliRunner
 
 from edgelit.cli.app import app
 from edgelit.toolchain.tools import find_tool, find_verilator
 from edgelit_rtl.export import DESIGNS, export
+from edgelit_rtl.export.names import named_design
 from edgelit_rtl.spec import Timing
-from edgelit_rtl.verilog import to_verilog
 
 ROOT = Path(__file__).parents[2]
 NAMES = ["tps65154", "tps61177a", "tps61162d", "tps60251"]
@@ -226,7 +227,9 @@ def test_the_export_is_equivalent_to_what_the_benches_simulate(name, tmp_path):
     from edgelit.fpga import toolchain
 
     design, timing = DESIGNS[name], Timing(12_000_000, 125)
-    simulated = to_verilog(design.build(timing=timing, **design.parameters), "gold")
+    # Amaranth's own back end, as in `to_verilog`. Yosys pairs wires by name, so those agree.
+    gold = named_design(design.build(timing=timing, **design.parameters), "gold")
+    simulated, _ = convert_fragment(gold, emit_src=False, strip_internal_attrs=True)
     (tmp_path / "both.v").write_text(simulated + export(name, timing=timing, module="gate"))
     script = (
         "read_verilog both.v; proc; flatten; memory; opt_clean; equiv_make gold gate equiv; "

@@ -8,12 +8,22 @@ from amaranth.hdl._ast import SignalDict
 from amaranth.hdl._ir import Design, Fragment
 from amaranth.lib import wiring
 
+from ..verilog import with_clock
+
 MODULE = re.compile(r"^module .*?^endmodule$", re.MULTILINE | re.DOTALL)
 _ENUM_SIGNAL = re.compile(r"((?:  \(\* enum_.*\n)+)  (?:input|output|reg|wire) (?:\[\S+ )?(\w+)\b")
 _ENUM_VALUE = re.compile(r'enum_value_([01]+) = "(\w+)"')
 
 
-def name_signals(design: Design) -> None:
+def named_design(component: wiring.Component, name: str, *, reset: bool = False) -> Design:
+    """The component under `with_clock`, ready for a back end."""
+    top, ports = with_clock(component, reset=reset)
+    design = Fragment.get(top, None).prepare(ports, hierarchy=(name,))
+    _name_signals(design)
+    return design
+
+
+def _name_signals(design: Design) -> None:
     """Call a submodule's signal after its instance, as in `sda_rising`.
 
     Amaranth would tell two of one name apart by a number, as in `rising$10`.

@@ -7,11 +7,9 @@ import re
 
 from amaranth._toolchain.yosys import find_yosys
 from amaranth.back import rtlil
-from amaranth.hdl import Fragment
 from amaranth.lib import wiring
 
-from ..verilog import with_clock
-from .names import MODULE, name_signals, name_states
+from .names import MODULE, name_states, named_design
 
 _CELL = re.compile(r"^  cell \$(\w+) \S+\n(?:    .*\n)*  end$", re.MULTILINE)
 _ARITHMETIC = {"add", "sub", "mul", "neg", "and", "or", "xor", "not"}
@@ -23,10 +21,7 @@ _INTERNAL = " ".join(
 
 
 def to_portable_verilog(component: wiring.Component, name: str, *, reset: bool = False) -> str:
-    top, ports = with_clock(component, reset=reset)
-    prepared = Fragment.get(top, None).prepare(ports, hierarchy=(name,))
-    name_signals(prepared)
-    design, _ = rtlil.convert_fragment(prepared, name=name, emit_src=False)
+    design, _ = rtlil.convert_fragment(named_design(component, name, reset=reset), emit_src=False)
     script = [
         f"read_rtlil <<rtlil\n{_CELL.sub(_match_widths, design)}\nrtlil",
         # Optimising would trim the operands again.

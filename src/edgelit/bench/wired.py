@@ -60,6 +60,7 @@ class WiredBoard(Board):
                 self._rises = [*self._rises[-1:], self.cycle]
 
     def why_dark(self) -> list[str]:
+        self._require_meters()
         # The design makes its PWM edge by edge, so the LEDs may just be between two pulses.
         if len(self._rises) == 2:
             period = min(self._rises[1] - self._rises[0], self.timing.cycles(PWM_TIMEOUT))
@@ -70,8 +71,7 @@ class WiredBoard(Board):
     @contextmanager
     def measuring(self) -> Iterator[None]:
         """Add to `measurements` the averages over the cycles that the block runs."""
-        if self._measuring:
-            raise InputError("another measurement is under way")
+        self._require_meters()
         self._measuring = True
         span = Span(self._timeline, self.analog)
         try:
@@ -79,3 +79,7 @@ class WiredBoard(Board):
         finally:
             self._measuring = False
         self.measurements.append(span.finish())
+
+    def _require_meters(self) -> None:
+        if self._measuring:
+            raise InputError("a measurement is under way, and has the meters; await it first")
