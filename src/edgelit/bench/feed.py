@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Callable
+from itertools import repeat
 from operator import itemgetter
 
 from edgelit.base.files import WriteError
@@ -16,6 +17,8 @@ class Feed:
         self._dimming = dimming
         #: Changes not yet handed over, in any order. Of two in one cycle, the later added wins.
         self.buffer: list[Change] = []
+        #: The LEDs' edges. They come by the million, so only those who ask are given them.
+        self.led_edges: list[Change] = []
         #: Kept for the end of the run, so that a full disk costs no other output.
         self.write_error: WriteError | None = None
         self._observers: list[Observer] = []
@@ -36,16 +39,21 @@ class Feed:
     def flush(self, now: int) -> None:
         """Hand over all that has happened up to and including cycle `now`."""
         changes = self.buffer
-        if not changes and now == self._told_until:
+        if not (changes or self.led_edges) and now == self._told_until:
             return
-        if self._wave[1] and self.wants_edges:
-            changes += self._wave_edges(self._told_until, now)
         changes.sort(key=_CYCLE)
         due = bisect_right(changes, now, key=_CYCLE)
         self.buffer = changes[due:]
         del changes[due:]
+        every = changes
+        if self.wants_edges:
+            every = changes + self.led_edges
+            if self._wave[1]:
+                every += self._wave_edges(self._told_until, now)
+            every.sort(key=_CYCLE)
+            self.led_edges.clear()
         self._told_until = now
-        self._call(now, lambda observer: observer.changes(changes, now))
+        self._call(now, lambda each: each.changes(every if each.wants_edges else changes, now))
 
     def tell(self, now: int, call: Callable[[Observer], None]) -> None:
         """Make a call on every observer, after the changes that came before it."""
@@ -67,8 +75,8 @@ class Feed:
 
     def _wave_edges(self, start: int, end: int) -> list[Change]:
         origin, period, high = self._wave
-        return [
-            (cycle, self._dimming, level)
-            for level, first in ((1, origin), (0, origin + high))
-            for cycle in range(start + (first - start) % period, end, period)
-        ]
+        edges: list[Change] = []
+        for level, first in ((1, origin), (0, origin + high)):
+            cycles = range(start + (first - start) % period, end, period)
+            edges += zip(cycles, repeat(self._dimming), repeat(level))
+        return edges

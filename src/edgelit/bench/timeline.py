@@ -33,9 +33,9 @@ class Timeline:
         self.cycle = 0
         #: What the board last drove on each input.
         self.inputs = {port.name: 0 for port in setup.chip.inputs}
-        #: The outputs in the present cycle. The LEDs' are kept up only while tracing.
+        #: The outputs in the present cycle. The LEDs' are not kept up.
         self.outputs = {port.name: 0 for port in setup.chip.outputs}
-        #: Sees each run's output changes, for as long as it is set.
+        #: Sees each run's output changes but the LEDs', for as long as it is set.
         self.tap: Callable[[list[Change]], None] | None = None
         #: Why time can no longer pass.
         self.ended: str | None = None
@@ -44,6 +44,7 @@ class Timeline:
         self._on_save, self._progress = on_save, progress
         # The surroundings see only these, for the engine does not stop at the others.
         self._feedback = {p.name: 0 for p in setup.chip.outputs if p.kind is Kind.FEEDBACK}
+        self._leds = {led.name for led in setup.chip.leds}
         self._answered_until = 0
         self._meters: dict[str, Meter] = {}
         self._pwm_next: tuple[int, int, int] | None = None
@@ -182,7 +183,15 @@ class Timeline:
     def flush(self) -> None:
         self.feed.flush(self.cycle)
 
+    def _set_led_edges_aside(self, changes: list[Change]) -> list[Change]:
+        leds = self._leds
+        others = [change for change in changes if change[1] not in leds]
+        self.feed.led_edges += [each for each in changes if each[1] in leds] if others else changes
+        return others
+
     def _take(self, changes: list[Change]) -> None:
+        if self._setup.trace:
+            changes = self._set_led_edges_aside(changes)
         self.feed.buffer += changes
         outputs, feedback = self.outputs, self._feedback
         fed_back = False

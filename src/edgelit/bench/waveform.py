@@ -1,23 +1,75 @@
-"""Streams a VCD file: wires as a probe sees them, and currents and voltages as reals."""
+"""Streams a VCD file (IEEE 1364): wires as a probe sees them, and currents and voltages as reals.
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+The ports that the file shows are packed into one number, the *state*. A chip that dims, or a busy
+bus, goes through the same few states again and again, so the text of each step is made only once.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
-
-from vcd.writer import Variable, VCDWriter
+from itertools import count, product
+from string import printable
 
 from edgelit.base.files import StrPath, write_atomically
 from edgelit.base.observer import Observer
 from edgelit.base.protocol import Change
 from edgelit.chips import Surroundings
 from edgelit_rtl.spec import Timing
-from edgelit_rtl.spec.schema import Kind, Port
+from edgelit_rtl.spec.schema import Kind
 
 # The coarsest unit in which every cycle of a 50 MHz clock has a time of its own. sigrok makes a
 # sample of each unit, so a finer one would slow it down.
 _TIMESCALE = "10 ns"
 _UNITS_A_SECOND = 100_000_000
 _DECIMALS = 6
+_MOST_STEPS_KEPT = 4096
+#: Stands for the state that the file last showed, once that can no longer be worked out.
+_AS_SHOWN = -1
+
+
+class _Probes:
+    """The variables of the file, and their values for given ports."""
+
+    def __init__(self, analog: Surroundings, clocks: bool) -> None:
+        chip = analog.description.chip
+        self._analog = analog
+        self._outputs = [
+            port
+            for port in chip.outputs
+            if port.width == 1 and (clocks or port.kind is not Kind.CLOCK)
+        ]
+        #: All that `read` depends on, besides the surroundings.
+        self.ports = {
+            *analog.description.ports.values(),
+            *(name for port in self._outputs for name in (port.name, *port.codes)),
+            *analog.rail_ports,
+            *analog.load_ports,
+        }
+
+    def read(self, values: Mapping[str, int]) -> Iterator[tuple[str, bool | float]]:
+        """Each variable's name and value. A wire's is a bool."""
+        analog, names = self._analog, self._analog.description
+        for pin, port in names.ports.items():
+            pull = names.chip.open_drain.get(port)
+            yield pin, bool(values[port] and not (pull and values[pull]))
+        for output in self._outputs:
+            name, level = output.name, values[output.name]
+            if output.kind is Kind.LED:
+                milliamps = round(analog.led_ma(name, values), _DECIMALS) if level else 0.0
+                yield name, bool(milliamps)
+                yield f"{name}_ma", milliamps
+            else:
+                yield name, bool(level)
+        yield "not_reached", not analog.delivers(values) and bool(analog.load(values))
+        yield "vin_v", analog.volts
+        rails = analog.rails(values)
+        for rail in names.rails:
+            yield f"{rail}_v", round(rails[rail], _DECIMALS) + 0.0
+        yield "temperature_c", analog.celsius
+
+
+def _identifiers() -> Iterator[str]:
+    letters = sorted(printable.strip())
+    return ("".join(word) for length in count(1) for word in product(letters, repeat=length))
 
 
 class Waveform(Observer):
@@ -27,115 +79,103 @@ class Waveform(Observer):
 
     def __init__(self, path: StrPath, analog: Surroundings, timing: Timing, clocks: bool) -> None:
         chip = analog.description.chip
-        self._analog = analog
+        self._probes = _Probes(analog, clocks)
         self._clock_hz = timing.clock_hz
-        self._file = ExitStack()
-        file = self._file.enter_context(write_atomically(path))
-        # With no date, the same run gives the same file.
-        self._writer = VCDWriter(file, _TIMESCALE, date="", version="edgelit", check_values=False)
-        self._values = {port.name: 0 for port in (*chip.inputs, *chip.outputs)}
-        self._probes: list[tuple[Variable, Callable[[], float]]] = []
-        self._readers: defaultdict[str, list[int]] = defaultdict(list)
-        self._cycle = 0
+        #: Each port's mask and lowest bit in the state.
+        self._fields: dict[str, tuple[int, int]] = {}
+        lowest = 0
+        for port in (*chip.inputs, *chip.outputs):
+            if port.name in self._probes.ports:
+                self._fields[port.name] = ((1 << port.width) - 1 << lowest, lowest)
+                lowest += port.width
+        variables = list(self._probes.read(dict.fromkeys(self._fields, 0)))
+        self._identifiers = [word for _, word in zip(variables, _identifiers(), strict=False)]
+        self._cycle = self._state = 0
+        self._shown: list[str] = []
+        self._forget()
         self._discarded = False
-        self._milliamps = dict.fromkeys(analog.description.strings, 0.0)
-        self._rails: dict[str, float] = {}
-        self._analog_ports = {*analog.rail_ports, *analog.load_ports}
-        self._not_reached = 0
-
-        for pin, port in analog.description.ports.items():
-            self._wire(pin, port, chip.open_drain.get(port))
-        for output in chip.outputs:
-            if output.kind is Kind.LED:
-                self._led(output)
-            elif output.width == 1 and (clocks or output.kind is not Kind.CLOCK):
-                self._wire(output.name, output.name)
-        self._probe("not_reached", "wire", analog.load_ports, lambda: self._not_reached)
-        self._probe("vin_v", "real", (), lambda: analog.volts)
-        for rail in analog.description.rails:
-            self._rail(rail)
-        self._probe("temperature_c", "real", (), lambda: analog.celsius)
-        self._stale = set(range(len(self._probes)))
-        self._analog_stale = True
-
-    def _probe(self, name: str, kind: str, ports: Iterable[str], read: Callable[[], float]) -> None:
-        scope, size = self._analog.description.chip.name, 1 if kind == "wire" else None
-        for port in ports:
-            self._readers[port].append(len(self._probes))
-        self._probes.append((self._writer.register_var(scope, name, kind, size, init=0), read))
-
-    def _wire(self, name: str, port: str, pull: str | None = None) -> None:
-        values = self._values
-        if pull:
-            self._probe(name, "wire", (port, pull), lambda: values[port] & ~values[pull])
-        else:
-            self._probe(name, "wire", (port,), lambda: values[port])
-
-    def _led(self, led: Port) -> None:
-        name, values, milliamps = led.name, self._values, self._milliamps
-        ports = (name, *led.codes)
-        self._probe(name, "wire", ports, lambda: values[name] if milliamps[name] else 0)
-        self._probe(f"{name}_ma", "real", ports, lambda: values[name] * milliamps[name])
-
-    def _rail(self, rail: str) -> None:
-        self._probe(f"{rail}_v", "real", self._analog.rail_ports, lambda: self._rails[rail])
+        self._closing = ExitStack()
+        self._file = self._closing.enter_context(write_atomically(path))
+        # With no date, the same run gives the same file.
+        self._text = [
+            f"$timescale {_TIMESCALE} $end\n$version edgelit $end\n",
+            f"$scope module {chip.name} $end\n",
+            *(
+                f"$var {'wire 1' if isinstance(value, bool) else 'real 64'} {word} {name} $end\n"
+                for (name, value), word in zip(variables, self._identifiers, strict=True)
+            ),
+            "$upscope $end\n$enddefinitions $end\n",
+        ]
 
     def changes(self, changes: Sequence[Change], until: int) -> None:
         if self._discarded:
             return
-        values, readers, stale = self._values, self._readers, self._stale
+        fields, steps, text, clock_hz = self._fields, self._steps, self._text, self._clock_hz
+        now, state, written, half = self._cycle, self._state, self._written, clock_hz // 2
         # A cycle is written once it is whole, so that a hand-over of SDA shows no glitch.
-        for cycle, port, value in changes:
-            if cycle != self._cycle:
-                self._move_to(cycle)
-            values[port] = value
-            stale.update(readers[port])
-            if port in self._analog_ports:
-                self._analog_stale = True
-        if until != self._cycle:
-            self._move_to(until)
+        for cycle, port, value in [*changes, (until, "", 0)]:
+            if cycle != now:
+                if (step := steps.get((written, state))) is None:
+                    step = steps[written, state] = self._step(written, state)
+                if step:
+                    text.append(f"#{(now * _UNITS_A_SECOND + half) // clock_hz}\n{step}")
+                now, written = cycle, state
+            if field := fields.get(port):
+                mask, lowest = field
+                state = state & ~mask | value << lowest
+        self._cycle, self._state, self._written = now, state, written
+        self._shown = self._lines_of(written)
+        if len(steps) > _MOST_STEPS_KEPT:
+            self._forget()
+        self._write()
 
     def condition(self, cycle: int, name: str, value: float | str) -> None:
-        self._stale.update(range(len(self._probes)))
-        self._analog_stale = True
+        self._forget()
 
     def finish(self, cycle: int) -> None:
+        self.changes((), cycle + 1)
         if self._discarded:
             return
-        with self._file:
-            self._move_to(cycle + 1)
-            self._writer.close(self._stamp())
+        end = ((cycle + 1) * _UNITS_A_SECOND + self._clock_hz // 2) // self._clock_hz
+        with self._closing:
+            self._file.write(f"#{end}\n")
 
     def discard(self, cause: BaseException | None = None) -> None:
         """Write nothing, and leave any earlier file as it is."""
         self._discarded = True
         cause = cause or GeneratorExit()
-        self._file.__exit__(type(cause), cause, cause.__traceback__)
+        self._closing.__exit__(type(cause), cause, cause.__traceback__)
 
-    def _stamp(self) -> int:
-        return (self._cycle * _UNITS_A_SECOND + self._clock_hz // 2) // self._clock_hz
+    def _forget(self) -> None:
+        self._written = _AS_SHOWN
+        self._lines = {_AS_SHOWN: self._shown}
+        self._steps: dict[tuple[int, int], str] = {}
 
-    def _move_to(self, cycle: int) -> None:
-        if self._analog_stale:
-            self._convert()
-        stamp, change = self._stamp(), self._writer.change
+    def _lines_of(self, state: int) -> list[str]:
+        """For each variable, the line that gives it its value in this state."""
+        if state not in self._lines:
+            values = {port: (state & mask) >> low for port, (mask, low) in self._fields.items()}
+            variables = zip(self._probes.read(values), self._identifiers, strict=True)
+            self._lines[state] = [
+                f"{value:d}{word}\n" if isinstance(value, bool) else f"r{value:.16g} {word}\n"
+                for (_, value), word in variables
+            ]
+        return self._lines[state]
+
+    def _step(self, before: int, after: int) -> str:
+        old, new = self._lines_of(before), self._lines_of(after)
+        if not old:
+            return "".join(["$dumpvars\n", *new, "$end\n"])
+        return "".join([line for line, earlier in zip(new, old, strict=True) if line != earlier])
+
+    def _write(self) -> None:
+        # Before time has passed, a run may yet be refused, and a pipe should get nothing.
+        if not self._cycle:
+            return
         try:
-            for index in sorted(self._stale):
-                variable, read = self._probes[index]
-                change(variable, stamp, read())
+            self._file.write("".join(self._text))
         except OSError as error:
             # The file's context turns this into a message that names it.
             self.discard(error)
             raise
-        self._stale.clear()
-        self._cycle = cycle
-
-    def _convert(self) -> None:
-        analog, values = self._analog, self._values
-        for led in self._milliamps:
-            self._milliamps[led] = round(analog.led_ma(led, values), _DECIMALS)
-        self._rails = {
-            name: round(volts, _DECIMALS) for name, volts in analog.rails(values).items()
-        }
-        self._not_reached = int(not analog.delivers(values) and bool(analog.load(values)))
-        self._analog_stale = False
+        self._text.clear()

@@ -1,5 +1,6 @@
 """Puts the commands together, and turns every way of ending into a message and an exit status."""
 
+import gc
 import os
 import signal
 import sys
@@ -27,6 +28,7 @@ from .run import run
 _COMMANDS = (run, replay, exec_, firmware, linux, regs, export, bitstream, doctor, prune)
 #: 128 + SIGPIPE, a signal that Windows does not have.
 _PIPE_CLOSED = 141
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 # Plain help: it loads quickly, suits any terminal, and takes nothing that a user typed for markup.
 app = typer.Typer(
@@ -86,6 +88,9 @@ def _hang_up(number: int, frame: object) -> NoReturn:
 
 
 def main() -> None:
+    # A run makes millions of tuples and hardly any garbage, so the usual searches for it are waste.
+    gc.freeze()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     terminal.accept_any_encoding()
     signal.signal(signal.SIGTERM, _terminate)
     # Under nohup it stays ignored.

@@ -1,12 +1,13 @@
 """What is read off lines that are in closed form: their edges, or their totals."""
 
 from collections.abc import Sequence
+from itertools import repeat
 from typing import Any
 
 from edgelit.base.protocol import Meter
 
 from .kernel import Line, Net, Signal
-from .waves import LOW, Shape
+from .waves import LOW, Shape, Wave
 
 
 class Trace:
@@ -38,7 +39,17 @@ class Trace:
                 self._value = value
                 log.append((cycle, self._port, value))
             cycle = edge
+            if cycle <= last and not others and isinstance(first, Wave):
+                cycle = self._log_wave(first, cycle, last)
         self._next_edge = cycle
+
+    def _log_wave(self, wave: Wave, edge: int, last: int) -> int:
+        """Log a wave's edges from `edge` to `last` all at once, and return the next one."""
+        for first in (edge, wave.next_edge(edge)):
+            cycles = range(first, last + 1, wave.period)
+            self._sim.log += zip(cycles, repeat(self._port), repeat(wave.at(first)))
+        self._value = wave.at(last)
+        return wave.next_edge(last)
 
 
 class LedMeter:

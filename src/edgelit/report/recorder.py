@@ -70,28 +70,52 @@ class ReportRecorder(Observer):
             *inside,
             self._temperature,
         ]
+        # The cycles of the edges that come by the million, which go to their traces in bulk.
+        self._led_edges: dict[str, list[int]] = {led: [] for led in self._leds}
+        self._pwm_edges: list[int] = []
+        self._pwm = "" if chip.roles.dimming in chip.open_drain else chip.roles.dimming
         self._convert(0)
 
     def changes(self, changes: Sequence[Change], until: int) -> None:
         self._attached = True
-        values, wires, leds = self._values, self._wires, self._leds
+        values, wires, led_edges, pwm = self._values, self._wires, self._led_edges, self._pwm
         for first in range(0, len(changes), _CHANGES_BETWEEN_COUNTS):
             for cycle, port, value in changes[first : first + _CHANGES_BETWEEN_COUNTS]:
+                if port in led_edges:
+                    led_edges[port].append(cycle)
+                    continue
+                if value == values[port]:
+                    continue
                 values[port] = value
-                if port in leds:
-                    leds[port].add(cycle, value * self._milliamps[port])
+                if port == pwm:
+                    self._pwm_edges.append(cycle)
                 elif port in wires:
                     trace, driver, pull = wires[port]
                     trace.add(cycle, 0 if pull and values[pull] else values[driver])
                 if port in self._analog_ports:
                     self._convert(cycle)
+            self._add_edges()
             self._make_room(cycle)
+
+    def _add_edges(self) -> None:
+        values = self._values
+        for led, cycles in self._led_edges.items():
+            if cycles:
+                was_on, on = values[led], self._milliamps[led]
+                self._leds[led].alternate(cycles, (1 - was_on) * on, was_on * on)
+                values[led] ^= len(cycles) % 2
+                cycles.clear()
+        if cycles := self._pwm_edges:
+            was_high = values[self._pwm] ^ len(cycles) % 2
+            self._wires[self._pwm][0].alternate(cycles, 1 - was_high, was_high)
+            cycles.clear()
 
     def condition(self, cycle: int, name: str, value: float | str) -> None:
         self._convert(cycle)
         self._make_room(cycle)
 
     def _convert(self, cycle: int) -> None:
+        self._add_edges()
         analog, values = self._board.analog, self._values
         if not (self._shortfall or analog.delivers(values)) and analog.load(values):
             time = units.show(cycle / self._board.timing.clock_hz, units.SECONDS)

@@ -5,7 +5,7 @@ import zlib
 from array import array
 from base64 import b64encode
 from itertools import chain, islice
-from operator import sub
+from operator import lt, sub
 from typing import Any
 
 
@@ -41,31 +41,51 @@ class Trace:
             self.values[-1] = value
         self._latest = value
 
+    def alternate(self, cycles: list[int], first: float, second: float) -> None:
+        """`add` the two values by turns, one in each of these cycles."""
+        self.add(cycles[0], first)
+        later = cycles[1:]
+        if first == second or not later:
+            return
+        if not all(map(lt, cycles, later)):
+            for index, cycle in enumerate(later):
+                self.add(cycle, first if index % 2 else second)
+            return
+        self.cycles.fromlist(later)
+        self.values += (array("f", [second, first]) * len(cycles))[: len(later)]
+        self._earlier, self._latest = (first, second) if len(later) % 2 else (second, first)
+
     def keep_exact(self) -> None:
         """What has been recorded so far will never be thinned."""
         self.exact = len(self) - 1
 
     def thin(self, grain: int) -> None:
         """Merge neighbours shorter than `grain` cycles into bands about that long."""
-        starts, means = self.cycles[self.exact :], self.values[self.exact :]
-        known = len(self.lows)
-        lows, highs = self.lows + means[known:], self.highs + means[known:]
-        del self.cycles[self.exact :], self.values[self.exact :], self.lows[:], self.highs[:]
+        # Only a long run gets here, and NumPy takes a tenth of a second to load.
+        import numpy as np
+
+        starts = np.array(self.cycles[self.exact :])
         # The last entry has no end yet, and stays as it is.
-        last, first = len(starts) - 1, 0
-        while first < last:
-            start, end = starts[first], first + 1
-            area = means[first] * (starts[end] - start)
-            while end < last and starts[end] - start < grain > starts[end + 1] - starts[end]:
-                area += means[end] * (starts[end + 1] - starts[end])
-                end += 1
-            self.cycles.append(start)
-            self.values.append(area / (starts[end] - start))
-            self.lows.append(min(lows[first:end]))
-            self.highs.append(max(highs[first:end]))
-            first = end
-        self.cycles.append(starts[last])
-        self.values.append(means[last])
+        means = np.array(self.values[self.exact : -1])
+        if not len(means):
+            return
+        lengths, known = np.diff(starts), len(self.lows)
+        # A band ends once it is long enough, or before an entry that is so by itself.
+        stops = np.append(np.flatnonzero(lengths >= grain), len(means))
+        next_stops = np.repeat(stops, np.diff(stops, prepend=0))
+        ends = np.minimum(np.searchsorted(starts, starts[:-1] + grain), next_stops).tolist()
+        chosen, first = [], 0
+        while first < len(ends):
+            chosen.append(first)
+            first = ends[first]
+        firsts = np.array(chosen)
+
+        band_means = np.add.reduceat(means * lengths, firsts) / np.add.reduceat(lengths, firsts)
+        lows = np.minimum.reduceat(np.append(self.lows, means[known:]), firsts)
+        highs = np.maximum.reduceat(np.append(self.highs, means[known:]), firsts)
+        self.cycles[self.exact : -1] = array("d", starts[firsts].tobytes())
+        self.values[self.exact : -1] = array("f", band_means.astype("f").tobytes())
+        self.lows, self.highs = array("f", lows.tobytes()), array("f", highs.tobytes())
 
     def for_page(self) -> dict[str, Any]:
         # Steps repeat where times do not, so they compress far better.
