@@ -1,11 +1,12 @@
 """Each chip's ports, registers, code tables and times, as plain data."""
 
-from . import tps60251, tps61162d, tps61177a, tps65154
+from . import tps60251, tps61162d, tps61165, tps61177a, tps65154
 from .schema import ChipSpec
 from .timing import Timing
 
 __all__ = ["CHIPS", "ChipSpec", "Timing"]
 
 CHIPS: dict[str, ChipSpec] = {
-    chip.name: chip for chip in (tps65154.SPEC, tps61177a.SPEC, tps61162d.SPEC, tps60251.SPEC)
+    chip.name: chip
+    for chip in (tps65154.SPEC, tps61177a.SPEC, tps61162d.SPEC, tps60251.SPEC, tps61165.SPEC)
 }

@@ -5,6 +5,8 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from .easyscale import FrameFormat
+
 
 @dataclass(frozen=True)
 class Field:
@@ -231,6 +233,8 @@ class ChipSpec:
     ratings: Mapping[str, Figure] = field(default_factory=dict)
     #: The chip whose RTL and model this one shares, if it has none of its own.
     parent: str = ""
+    #: How its EasyScale frames are sent, if that is its bus.
+    frame: FrameFormat | None = None
 
     @property
     def design(self) -> str:

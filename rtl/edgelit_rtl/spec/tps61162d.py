@@ -18,8 +18,7 @@ from .timing import MS, US
 STRINGS = 2
 
 EN_SHUTDOWN = 2500 * US
-#: However much a bench shortens EN_SHUTDOWN, the chip's own acknowledge must not reach it.
-EN_SHUTDOWN_FLOOR = 600 * US
+EN_SHUTDOWN_FLOOR = easyscale.SHUTDOWN_FLOOR
 PWM_SHUTDOWN = 20 * MS
 #: A level of PWM that has lasted this long, and twice the last period, counts as 0 % or 100 %.
 PWM_STEADY = 1 * MS
@@ -143,4 +142,5 @@ SPEC = ChipSpec(
         detected="easyscale",
         accepted="accepted",
     ),
+    frame=easyscale.FRAME_24,
 )
