@@ -57,6 +57,13 @@ TPS61177A = {
 
 TPS61162D = {"CODE": (0x00, 0b111111111, 0x1FF, None, ())}
 
+#: Table 3, in millivolts.
+TPS61165_FB = (
+    0, 5, 8, 11, 14, 17, 20, 23, 26, 29, 32, 35, 38, 44, 50, 56,
+    62, 68, 74, 80, 86, 92, 98, 104, 116, 128, 140, 152, 164, 176, 188, 200,
+)  # fmt: skip
+TPS61165 = {"CODE": (0x00, 0b11111, 0x1F, "mV", TPS61165_FB)}
+
 #: "Setting the LED current", in milliamps at 562 kΩ. The table begins at step 1.
 TPS60251_STEPS = (
     0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.2, 1.3, 1.4, 1.5,
@@ -79,6 +86,7 @@ MAPS = {
     "tps61177a": {0x2C: TPS61177A | CONTROL},
     "tps61162d": {0x8F: TPS61162D},
     "tps60251": {0x77: TPS60251},
+    "tps61165": {0x72: TPS61165},
 }
 
 

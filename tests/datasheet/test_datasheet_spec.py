@@ -72,6 +72,7 @@ def test_eeprom_holds_every_setting_but_adis():
         "tps61177a": [0x03, 0x0F, 0x07, 0x03, 0x03, 0x01],
         "tps61162d": [],
         "tps60251": [],
+        "tps61165": [],
     }
 
 

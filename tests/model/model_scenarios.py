@@ -3,12 +3,12 @@
 import random
 from dataclasses import dataclass, field
 
-from tests.support.cycles import HEALTHY, easyscale, i2c, lows, power_up, run_to
+from tests.support.cycles import HEALTHY, easyscale, easyscale_bytes, i2c, lows, power_up, run_to
 
 
 @dataclass
 class Step:
-    """What is handed to an engine in one cycle: a wave for `pwm`, if any, and then changes."""
+    """What is handed to an engine in one cycle: a port's square wave, if any, and then changes."""
 
     cycle: int
     changes: list = field(default_factory=list)
@@ -25,7 +25,8 @@ class Scenario:
         self.steps = [Step(0, power_up(chip))]
         self.now = 0
         makers = [self._glitch] * 2 + [self._wait]
-        if any(port.name == "pwm" for port in chip.inputs):
+        self.pwm, self.en = chip.roles.dimming, chip.roles.enable.removesuffix("_i")
+        if self.pwm:
             makers += [self._wave] * 3 + [self._pulses]
         if chip.bus == "i2c":
             makers += [self._transfer] * 5 + [self._noise]
@@ -47,7 +48,7 @@ class Scenario:
         self.now += self.rng.randrange(30 * self.ms)
 
     def _glitch(self):
-        port = self.rng.choice([port for port in self.chip.inputs if port.name != "pwm"])
+        port = self.rng.choice([port for port in self.chip.inputs if port.name != self.pwm])
         normal = int(port.name in HEALTHY)
         value = 1 - normal if port.width == 1 else self.rng.randrange(1 << port.width)
         harmless = not normal and port.name not in ("hot", "rail_short")
@@ -59,7 +60,7 @@ class Scenario:
         rng = self.rng
         period = rng.choice((1 + self._span(45 * self.ms), rng.randint(10, 220) * self.us))
         high = rng.choice((rng.randrange(1, period), self._span(period), period // 4, period - 1))
-        self._add([], (period, min(max(high, 1), period - 1)))
+        self._add([], (self.pwm, period, min(max(high, 1), period - 1)))
         self.now += min(period * rng.randrange(20), 30 * self.ms)
 
     def _pulses(self):
@@ -67,7 +68,7 @@ class Scenario:
         for _ in range(self.rng.randrange(1, 12)):
             cycle += self._span(100 * self.us) - 1
             level ^= 1
-            changes.append((cycle, "pwm", level))
+            changes.append((cycle, self.pwm, level))
         self._add(changes)
         self.now = cycle
 
@@ -103,19 +104,25 @@ class Scenario:
         rng, us = self.rng, self.us
         restart = self.now + 3
         fall = restart + rng.choice((100, 100, 300, 740)) * us + rng.randint(-6, 6)
-        changes, end = lows(fall, [(260 * us + rng.randint(-2, 8), 5 * us)])
-        self._add([(self.now, "vin_ok", 0), (restart, "vin_ok", 1), (restart, "pwm", 1), *changes])
+        changes, end = lows(fall, [(260 * us + rng.randint(-2, 8), 5 * us)], self.en)
+        self._add(
+            [(self.now, "vin_ok", 0), (restart, "vin_ok", 1), (restart, self.pwm, 1), *changes]
+        )
         self.now = end
 
     def _frame(self):
         rng, us = self.rng, self.us
         word = rng.choice((0x8F, 0x8F, 0x8F, 0x72)) << 16 | rng.randrange(1 << 16)
         short = rng.randint(1, 6 * us)
-        changes, end = easyscale(self.now, word, short, max(1, 2 * short + rng.randint(-3, 20)))
+        long = max(1, 2 * short + rng.randint(-3, 20))
+        if self.chip.frame.bytewise:
+            changes, end = easyscale_bytes(self.now, [0x72, word & 0xBF], short, long)
+        else:
+            changes, end = easyscale(self.now, word, short, long)
         if rng.random() < 0.2:
             changes = changes[: 2 * rng.randrange(25)]
         if rng.random() < 0.2:
-            long_low, end = lows(end, [(410 * us + rng.randint(-2, 2), us)])
+            long_low, end = lows(end, [(410 * us + rng.randint(-2, 2), us)], self.en)
             changes += long_low
         self._add(changes)
         self.now = end + rng.choice((0, 410 * us - short + rng.randint(-3, 3), 510 * us))
@@ -127,12 +134,12 @@ def edge_by_edge(steps, end):
     for index, step in enumerate(steps):
         changes = step.changes
         if step.wave:
-            period, high = step.wave
+            pwm, period, high = step.wave
             ends = [later.cycle for later in steps[index + 1 :] if later.wave][:1]
-            ends += [c for later in steps[index:] for c, port, _ in later.changes if port == "pwm"]
+            ends += [c for later in steps[index:] for c, port, _ in later.changes if port == pwm]
             stop = min([*ends, end])
             edges = [
-                (cycle, "pwm", level)
+                (cycle, pwm, level)
                 for rise in range(step.cycle, stop, period)
                 for cycle, level in ((rise, 1), (rise + high, 0))
                 if cycle < stop
@@ -150,7 +157,7 @@ def play(engine, steps, end, advance=run_to):
         if index % 7 == 6:
             readings.append((step.cycle, engine.read_meters()))
         if step.wave:
-            engine.square_wave("pwm", *step.wave)
+            engine.square_wave(*step.wave)
         engine.drive(step.changes)
     changes += advance(engine, end)
     readings.append((end, engine.read_meters()))

@@ -15,7 +15,7 @@ from edgelit_rtl.spec.schema import Kind
 from tests.support.cycles import i2c, power_up, run_to
 
 CASES = [(name, mhz) for name in CHIPS for mhz in (12, 25)]
-DIMMED = [(name, mhz) for name, mhz in CASES if name != "tps60251"]
+DIMMED = [(name, mhz) for name, mhz in CASES if CHIPS[name].roles.dimming]
 
 
 @cache

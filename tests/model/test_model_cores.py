@@ -6,6 +6,7 @@ import pytest
 
 from edgelit.model import core_model
 from edgelit_rtl.spec import Timing, tps60251
+from tests.support.waves import EasyScale, lsb_first
 
 TIMING = Timing(25_000_000)
 
@@ -66,6 +67,21 @@ def test_a_level_counts_after_1_ms_and_two_periods_and_its_period_is_still_measu
     reported = outputs("DutyDecoder", changes, rise + 20, timing=TIMING, steady_after=1_000_000)
     duties = [(cycle, duty) for cycle, port, duty in reported if port == "duty"]
     assert duties == [(period + 23, 256), (fall + lasts + 1, 0), (rise + 13, period // 400)]
+
+
+@pytest.mark.parametrize("bytewise", [False, True])
+@pytest.mark.parametrize("msb_first", [False, True])
+@pytest.mark.parametrize(("bits", "word"), [(16, 0xA585), (24, 0xA50405)])
+def test_the_easyscale_decoder_reads_frames_of_every_format(bits, word, msb_first, bytewise):
+    levels = lsb_first(word, bits)[:: -1 if msb_first else 1]
+    wire, size = EasyScale(0).detect(2500, 6500), 8 if bytewise else bits
+    for first in range(0, bits, size):
+        wire.bits(levels[first : first + size], 75, 175, start=50, end=50)
+    changes = [(0, "enable", 1), *((cycle, "line", level) for cycle, _, level in wire.drawn())]
+    shape = {"frame_bits": bits, "msb_first": msb_first, "bytewise": bytewise}
+    reported = outputs("EasyScaleDecoder", changes, wire.now, timing=TIMING, address=0xA5, **shape)
+    after_fall = [change[1:] for change in reported if change[0] == wire.now - 49]
+    assert after_fall == [("accepted", 1), ("code", 5), ("pull", 1)]
 
 
 def test_a_string_that_dies_for_a_moment_loses_only_the_pulse_it_had():

@@ -8,7 +8,7 @@ import pytest
 from edgelit.base.protocol import Setup
 from edgelit.engines.model import ModelEngine
 from edgelit_rtl.spec import CHIPS, Timing
-from tests.support.cycles import easyscale, i2c, lows, power_up, run_to
+from tests.support.cycles import easyscale, easyscale_bytes, i2c, lows, power_up, run_to
 
 
 class Rig:
@@ -18,7 +18,7 @@ class Rig:
         chip = CHIPS[name]
         self.engine = ModelEngine(Setup(chip, Timing(mhz * 1_000_000), **setup))
         self.engine.drive(power_up(chip))
-        self.per_ms, self.log = 1000 * mhz, []
+        self.per_ms, self.log, self.dimming = 1000 * mhz, [], chip.roles.dimming
 
     @property
     def now(self):
@@ -62,7 +62,7 @@ class Rig:
 
     def pwm(self, hz, duty):
         period = round(1000 * self.per_ms / hz)
-        self.engine.square_wave("pwm", period, round(period * duty))
+        self.engine.square_wave(self.dimming, period, round(period * duty))
 
     def measure(self, ms):
         self.engine.read_meters()
@@ -259,6 +259,61 @@ def test_tps61162d_follows_the_duty_and_halves_its_limit_for_5_ms():
     rig.wait(30)
     assert rig.last("half_limit", 0) - rig.last("half_limit", 1) == ms(5)
     assert rig.measure(1)["ifb1"].on == {(0, 256): 25_000}
+
+
+def tps61165_rig():
+    rig = Rig("tps61165")
+    rig.play(*lows(2500, [(6500, 50)], "ctrl"))
+    return rig
+
+
+@pytest.mark.parametrize(
+    ("data", "code", "acknowledged"),
+    [
+        ([0x72, 0x0E], 14, False),
+        ([0x72, 0x8E], 14, True),
+        ([0x72, 0x72, 0x8E], 14, True),
+        ([0x0E, 0x72, 0x05, 0x8E], 5, False),
+        ([0x72, 0xAE], 31, False),
+        ([0x72, 0xCE, 0x8E], 31, False),
+        ([0x73, 0x8E], 31, False),
+    ],
+    ids=str,
+)
+def test_tps61165_takes_a_valid_data_byte_that_follows_72h(data, code, acknowledged):
+    rig = tps61165_rig()
+    rig.play(*easyscale_bytes(rig.engine.cycle, data))
+    assert (rig.level("code"), rig.level("ctrl_oe")) == (code, acknowledged)
+
+
+def test_tps61165_ramps_to_its_kept_code_in_32_steps_after_a_shutdown():
+    rig = tps61165_rig()
+    rig.play(*easyscale_bytes(rig.engine.cycle, [0x72, 14]))
+    rig.play(*lows(rig.engine.cycle, [(62_500, 2500), (6500, 50)], "ctrl"))
+    steps = {(1, 50, step): 213 * 25 for step in range(1, 32)}
+    on = rig.measure(10)["led"].on
+    assert on.pop((1, 50, 32)) and on == pytest.approx(steps, abs=1)
+    rig.power_cycle()
+    assert rig.level("code") == 31
+
+
+def test_tps61165_follows_the_duty_of_ctrl_without_a_step_for_each_edge():
+    rig = Rig("tps61165")
+    rig.pwm(100_000, 0.5)
+    rig.wait(10)
+    assert rig.measure(1000)["led"].on == {(0, 512, 32): 25_000_000}
+
+
+@pytest.mark.parametrize("hz", [1_200_000, 600_000])
+def test_tps61165_latches_off_after_8_switching_cycles_of_an_open_led(hz):
+    rig = Rig("tps61165", parameters={"switching_hz": hz})
+    rig.wait(10)
+    for cycles, fault in ((7.9, 0), (8.1, 1)):
+        rig.set(sw_ovp=1, fb_low=1)
+        rig.wait(1000 * cycles / hz)
+        rig.set(sw_ovp=0)
+        rig.wait(1)
+        assert (rig.level("fault"), rig.level("boost_en")) == (fault, 1 - fault)
 
 
 def test_tps60251_lights_its_banks_after_the_soft_start_and_drops_an_open_lamp():

@@ -3,7 +3,7 @@
 from .waves import I2C, EasyScale, Wire
 
 #: The inputs that are 1 on a healthy, enabled board with an idle bus.
-HEALTHY = {"scl_i", "sda_i", "en", "en_i", "vcc_good", "avdd_ok"}
+HEALTHY = {"scl_i", "sda_i", "en", "en_i", "ctrl_i", "vcc_good", "avdd_ok"}
 HEALTHY |= {"vin_ok", "vin_det", "vin_save", "vin_up"}
 
 
@@ -36,9 +36,9 @@ def i2c_write(start, address, data):
     return i2c(start, address, data)[0]
 
 
-def lows(start, phases):
-    """EN low and then high for each pair of lengths. Returns the changes and the last cycle."""
-    wire = Wire(start).lows("en", phases)
+def lows(start, phases, pin="en"):
+    """Low and then high for each pair of lengths. Returns the changes and the last cycle."""
+    wire = Wire(start).lows(pin, phases)
     return _changes(wire), wire.now
 
 
@@ -47,6 +47,12 @@ def easyscale(start, word, short=75, long=175):
     times = {"short": short, "long": long, "start": 0, "end": short}
     wire = EasyScale(start).frame(word & 0xFFFF, word >> 16, **times).wait(short)
     return _changes(wire), wire.now
+
+
+def easyscale_bytes(start, data, short=75, long=175):
+    """Bytes of 16-bit frames on CTRL. Returns their changes and the last cycle."""
+    wire = EasyScale(start).bytes(*data, short=short, long=long, start=short, end=short)
+    return [(cycle, "ctrl_i", level) for cycle, _, level in wire.drawn()], wire.now + short
 
 
 def _changes(wire):

@@ -157,6 +157,12 @@ class EasyScale(Wire):
     def frame(self, data, address=0x8F, count=24, **times):
         return self.bits(lsb_first(address << 16 | data, count), **times)
 
+    def bytes(self, *data, **times):
+        """As in 16-bit frames: from the top bit down, with a start and an end round each."""
+        for byte in data:
+            self.bits(msb_first(byte), **times)
+        return self
+
     def play(self, board, sample=0):
         self.wait(600 * US).set("en", 1)
         super().play(board, sample)

@@ -36,6 +36,16 @@ class RegularTicks(Ticks):
         return -(-number * self._clock_hz // TICK_HZ)
 
 
+class EveryCycle(Ticks):
+    """For a time that is too short or too exact for the timebase."""
+
+    def count(self, cycle: int) -> int:
+        return cycle
+
+    def cycle_of(self, number: int) -> int:
+        return number
+
+
 class DrivenTicks(Ticks):
     """One in every cycle in which `tick` is 1."""
 

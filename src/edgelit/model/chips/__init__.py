@@ -1,10 +1,11 @@
-"""The four chips: cores, wired as the tables of docs/timing.md say."""
+"""The chips: cores, wired as the tables of docs/timing.md say."""
 
 from edgelit.base.protocol import Setup
 
 from .chip import Chip
 from .tps60251 import Tps60251
 from .tps61162d import Tps61162d
+from .tps61165 import Tps61165
 from .tps61177a import Tps61177a
 from .tps65154 import Tps65154
 
@@ -15,6 +16,7 @@ _CHIPS: dict[str, type[Chip]] = {
     "tps61177a": Tps61177a,
     "tps61162d": Tps61162d,
     "tps60251": Tps60251,
+    "tps61165": Tps61165,
 }
 
 

@@ -17,6 +17,7 @@ class Chip(Model):
     def __init__(self, setup: Setup, *, open_drain: bool) -> None:
         super().__init__()
         self.setup, self.timing, self.open_drain = setup, setup.timing, open_drain
+        self.parameters = {**setup.chip.parameters, **setup.parameters}
         self.tick = RegularTicks(setup.timing)
         self.zero, self.one = Signal(self.sim, 0), Signal(self.sim, 1)
         #: Every output but the LEDs and the clocks.
@@ -43,7 +44,7 @@ class Chip(Model):
 
     def pwm_pin(self, delay: int = SYNCHRONISER) -> Line:
         line = Line(self.sim)
-        self.add_input("pwm", line, delay)
+        self.add_input(self.setup.chip.roles.dimming, line, delay)
         return line
 
     def setting(self, register: Register, name: str) -> Signal:

@@ -87,15 +87,14 @@ class Tps60251(Chip):
         self.clock(pump.boost, self.zero, spec.SWITCHING_HZ, phase1="phase1", phase2="phase2")
 
     def _registers(self, ready: Signal) -> None:
-        parameters = {**self.setup.chip.parameters, **self.setup.parameters}
         tx_data = Signal(self.sim)
-        target, (pointer,) = self.i2c([parameters["address"]], ready, tx_data)
+        target, (pointer,) = self.i2c([self.parameters["address"]], ready, tx_data)
 
         def clears(ready: int, write: int) -> int:
             # The address and the data stand still for as long as `write` is 1.
             to_enable = write and pointer.pointer.value == spec.ENABLE.address
             shuts_down = to_enable and not _operating(target.rx_data.value)
-            return not ready or (shuts_down and parameters["shutdown_clears"])
+            return not ready or (shuts_down and self.parameters["shutdown_clears"])
 
         registers = RegisterFile(
             self.sim,

@@ -2,13 +2,13 @@
 
 from edgelit.model.cores import DutyDecoder, EasyScaleDecoder, StringMonitor, Timer
 from edgelit.model.glue import all_of, delayed, latched, none_of, only_while, unless, wire
-from edgelit.model.kernel import Line, Part, Signal
-from edgelit.model.waves import LOW, NEVER
-from edgelit_rtl.spec import Timing
+from edgelit.model.kernel import Part, Signal
+from edgelit.model.waves import NEVER
 from edgelit_rtl.spec import tps61162d as spec
 
 from .chip import Chip
 from .sinks import Sinks
+from .waking import Awake, LongLow, shutdown_cycles
 
 
 class _EnLow(Part):
@@ -29,49 +29,6 @@ class _EnLow(Part):
         return self._end
 
 
-class _PwmLow(Part):
-    """Likewise for PWM. Of a periodic wave it looks only at a low that could have lasted."""
-
-    def __init__(self, pwm: Line, limit: int) -> None:
-        super().__init__(pwm.sim, pwm)
-        self._pwm, self._limit = pwm, limit
-        self._wave = LOW
-        self._fell = self._next_edge = NEVER
-        self.too_long = Signal(pwm.sim)
-
-    def react(self, now: int) -> int:
-        if self._next_edge < now:
-            self._fell = NEVER if self._wave.at(now - 1) else self._wave.last_edge(now - 1)
-        self._wave = wave = self._pwm.value
-        self._next_edge = wave.next_edge(now)
-        self._fell = NEVER if wave.at(now) else min(self._fell, now)
-        end = min(self._fell, self._next_edge) + self._limit - 1
-        self.too_long.next(end <= now)
-        return end if now < end else self._next_edge
-
-
-class _Awake(Part):
-    """The chip wakes on supply, EN and PWM, and sleeps when either pin has been low too long."""
-
-    def __init__(self, vin_ok: Signal, en: Signal, pwm: Line, timing: Timing) -> None:
-        self._vin_ok, self._en, self._pwm = vin_ok, en, pwm
-        en_time = max(timing.shortened(spec.EN_SHUTDOWN), spec.EN_SHUTDOWN_FLOOR)
-        en_low = _EnLow(en, timing.cycles_down(en_time))
-        pwm_low = _PwmLow(pwm, timing.cycles_down(timing.shortened(spec.PWM_SHUTDOWN)))
-        self._held = none_of(en_low.too_long, pwm_low.too_long)
-        self.awake = Signal(en.sim)
-        super().__init__(en.sim, vin_ok, pwm, self._held, self.awake, strobes=(en,))
-
-    def react(self, now: int) -> int:
-        supplied, wave = self._vin_ok.value, self._pwm.value
-        if self.awake.value:
-            self.awake.next(supplied and self._held.value)
-            return NEVER
-        wants_pwm = supplied and self._en.value
-        self.awake.next(wants_pwm and wave.at(now))
-        return wave.next_edge(now) if wants_pwm else NEVER
-
-
 def _dropped_by_overvoltage(live: int, no_current: int, sw_ovp: int, ifb_ovp: int) -> int:
     dark = live & no_current
     return dark if dark.bit_count() == 1 else 0 if sw_ovp else ifb_ovp
@@ -86,7 +43,9 @@ class Tps61162d(Chip):
         sim, timing = self.sim, self.timing
         given, pulled, pwm = self.pin("en_i"), Signal(sim), self.pwm_pin()
         en = unless(given, pulled)
-        awake = _Awake(self.pin("vin_ok"), en, pwm, timing).awake
+        en_low = _EnLow(en, shutdown_cycles(timing, spec.EN_SHUTDOWN)).too_long
+        pwm_low = LongLow(pwm, timing.cycles_down(timing.shortened(spec.PWM_SHUTDOWN))).too_long
+        awake = Awake(self.pin("vin_ok"), en, pwm, held=none_of(en_low, pwm_low)).awake
         decoder = EasyScaleDecoder(sim, awake, en, timing=timing)
         if self.open_drain:
             # The chip sees its own acknowledge through the pin's synchroniser.

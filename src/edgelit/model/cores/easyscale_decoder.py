@@ -1,10 +1,11 @@
-"""The TPS61162D's one-wire interface: detection, 24-bit frames and the acknowledge."""
+"""TI's one-wire interface: detection, frames of any `FrameFormat`, and the acknowledge."""
 
 from edgelit.model.kernel import Part, Signal, Simulator
 from edgelit.model.waves import NEVER
 from edgelit_rtl.spec import Timing, easyscale
+from edgelit_rtl.spec.easyscale import FRAME_24, FrameFormat
 
-DETECTING, READY, IN_FRAME, DISCARDING = range(4)
+DETECTING, READY, IN_STREAM, DISCARDING = range(4)
 
 #: The window opens this many cycles after the pins allow it, as the chip wakes up.
 WAKING = 4
@@ -20,10 +21,15 @@ class EasyScaleDecoder(Part):
         line: Signal,
         *,
         timing: Timing,
-        address: int = easyscale.ADDRESS,
+        address: int = FRAME_24.address,
+        frame_bits: int = FRAME_24.frame_bits,
+        msb_first: bool = FRAME_24.msb_first,
+        bytewise: bool = FRAME_24.bytewise,
     ) -> None:
         super().__init__(sim, enable, line)
-        self._enable, self._line, self._address = enable, line, address
+        self._enable, self._line = enable, line
+        self._format = FrameFormat(address, frame_bits, msb_first, bytewise)
+        self._stream_bits = self._format.stream_bits
         self._window = timing.cycles_up(easyscale.T_ES_WIN)
         self._delay = timing.cycles_down(easyscale.T_ES_DELAY) - WAKING
         self._detection = timing.cycles_down(easyscale.T_ES_DET)
@@ -33,17 +39,18 @@ class EasyScaleDecoder(Part):
         self._state = DETECTING
         self._opened = NEVER
         self._level = self._rose = self._fell = 0
-        self._frame = self._bits = 0
+        #: The bits of the whole streams that are kept, and then of the present one.
+        self._bits: list[int] = []
         self._last_pull = 0
         self.selected, self.window_over, self.pull, self.accepted = (Signal(sim) for _ in range(4))
-        self.code = Signal(sim, easyscale.FULL_CODE)
+        self.code = Signal(sim, self._format.full_code)
 
     def react(self, now: int) -> int:
         if not self._enable.value:
-            self._state, self._opened = DETECTING, NEVER
+            self._state, self._opened, self._bits = DETECTING, NEVER, []
             for output in (self.selected, self.window_over, self.pull):
                 output.next(0)
-            self.code.next(easyscale.FULL_CODE)
+            self.code.next(self._format.full_code)
         elif now < self._opened:
             self._opened = now
 
@@ -80,23 +87,28 @@ class EasyScaleDecoder(Part):
 
     def _fall(self, now: int, low: int, high: int) -> None:
         """A fall, after a low and a high of these lengths."""
-        if self._state == READY or high > self._longest:
-            self._state, self._frame, self._bits = IN_FRAME, 0, 0
-        elif self._state == IN_FRAME:
+        if self._state == READY:
+            self._state = IN_STREAM
+            if low > self._longest:
+                self._bits = []
+        elif high > self._longest:
+            self._state, self._bits = IN_STREAM, []
+        elif self._state == IN_STREAM:
             one, zero = high + SAMPLING >= 2 * low, low + SAMPLING >= 2 * high
             if low > self._longest or not (one or zero):
                 self._state = DISCARDING
                 return
-            self._frame |= one << self._bits
-            self._bits += 1
-            if self._bits == easyscale.FRAME_BITS:
-                self._end_frame(now)
+            self._bits.append(one)
+            if len(self._bits) % self._stream_bits == 0:
+                self._end_stream(now)
 
-    def _end_frame(self, now: int) -> None:
-        self._state = READY
-        if self._frame >> easyscale.ADDRESS_LSB == self._address:
-            self.code.next(self._frame & easyscale.FULL_CODE)
+    def _end_stream(self, now: int) -> None:
+        frame = self._format
+        self._state, self._bits = READY, self._bits[-frame.frame_bits :]
+        if len(self._bits) == frame.frame_bits and frame.accepts(word := frame.word(self._bits)):
+            self._bits = []
+            self.code.next(word & frame.full_code)
             self.accepted.strobe(now)
-            if self._frame >> easyscale.RFA_BIT & 1:
+            if word >> frame.rfa_bit & 1:
                 self.pull.next(1)
                 self._last_pull = now + self._acknowledge
