@@ -4,12 +4,14 @@ from edgelit.base.description import Description, Setting
 from edgelit.base.errors import InputError
 from edgelit.base.surroundings import Surroundings
 
-from . import tps60251, tps61162d, tps61177a, tps65154
+from . import tps60251, tps61162d, tps61165, tps61177a, tps65154
 from .profile import Profile
 
 __all__ = ["Description", "Setting", "Surroundings", "describe", "surroundings_of"]
 
-PROFILES = {chip.PROFILE.name: chip.PROFILE for chip in (tps65154, tps61177a, tps61162d, tps60251)}
+PROFILES = {
+    chip.PROFILE.name: chip.PROFILE for chip in (tps65154, tps61177a, tps61162d, tps60251, tps61165)
+}
 
 
 def profile_of(chip_name: str) -> Profile:
