@@ -1,4 +1,4 @@
-"""The four chips. Their ports are in `edgelit_rtl.spec`, and their timing in docs/timing.md."""
+"""The chips. Their ports are in `edgelit_rtl.spec`, and their timing in docs/timing.md."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,13 +8,14 @@ from .logic import Logic
 from .shell import Shell
 from .tps60251 import TPS60251
 from .tps61162d import TPS61162D
+from .tps61165 import TPS61165
 from .tps61177a import TPS61177A
 from .tps65154 import TPS65154
 
 __all__ = ["build_chip", "build_logic"]
 
 _LOGIC: dict[str, type[Logic]] = {
-    logic.spec.name: logic for logic in (TPS65154, TPS61177A, TPS61162D, TPS60251)
+    logic.spec.name: logic for logic in (TPS65154, TPS61177A, TPS61162D, TPS60251, TPS61165)
 }
 
 

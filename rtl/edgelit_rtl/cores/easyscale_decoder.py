@@ -1,4 +1,4 @@
-"""TI's one-wire EasyScale interface, in its 24-bit form (TPS61162D, 8.4.1 and 8.5.1)."""
+"""TI's one-wire EasyScale interface (TPS61162D, 8.4.1 and 8.5.1; TPS61165, 9.2.1.2)."""
 
 from amaranth.hdl import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import enum, wiring
@@ -31,27 +31,39 @@ class EasyScaleDecoder(wiring.Component):
     timing : Timing
     address : int
         8 bits.
+    frame_bits : int
+        24 or 16, which gives a code of 9 or 5 bits.
+    msb_first : bool
+    bytewise : bool
+        Each byte has a start and an end of stream. The frame is then the last whole bytes.
 
     Members
     -------
     enable : In(1)
-        Its rise opens the detection window. Without it the code is 511.
+        Its rise opens the detection window. Without it the code is all ones.
     line : In(1)
         Synchronous to the clock.
     selected : Out(1)
         The detection pattern was seen.
     window_over : Out(1)
-    code : Out(9)
-        Changes in the cycle after the frame's 25th falling edge.
+    code : Out
+        Changes in the cycle after the frame's last falling edge.
     accepted : Out(1)
         Strobe, in that cycle.
     pull : Out(1)
         Pull the line low: the acknowledge, 506 µs from that cycle.
     """
 
-    def __init__(self, *, timing: Timing, address: int = spec.ADDRESS) -> None:
-        if not 0 <= address <= 0xFF:
-            raise ValueError(f"an EasyScale address has 8 bits, so it cannot be {address:#x}")
+    def __init__(
+        self,
+        *,
+        timing: Timing,
+        address: int = spec.FRAME_24.address,
+        frame_bits: int = spec.FRAME_24.frame_bits,
+        msb_first: bool = spec.FRAME_24.msb_first,
+        bytewise: bool = spec.FRAME_24.bytewise,
+    ) -> None:
+        self.format = spec.FrameFormat(address, frame_bits, msb_first, bytewise)
         self.address = address
         self.phase_limit = timing.cycles(spec.PHASE_LIMIT)
         self.acknowledge_cycles = timing.cycles(spec.ACKNOWLEDGE)
@@ -66,8 +78,9 @@ class EasyScaleDecoder(wiring.Component):
         self._delayed = Signal(name="delayed")
         self._candidate = Signal(name="candidate")
         self._state = Signal(State, name="state")
-        self._bits = Signal(range(spec.FRAME_BITS), name="bits")
-        self._frame = Signal(spec.FRAME_BITS - 1, name="frame")
+        # The good bits so far, with those of the bytes that are kept.
+        self._bits = Signal(range(frame_bits), name="bits")
+        self._frame = Signal(frame_bits - 1, name="frame")
         margin = signed((2 * self.phase_limit + 2 * RATIO_SLACK).bit_length() + 1)
         self._one_margin = Signal(margin, name="one_margin")
         self._zero_margin = Signal(margin, name="zero_margin")
@@ -77,7 +90,7 @@ class EasyScaleDecoder(wiring.Component):
                 "line": In(1),
                 "selected": Out(1),
                 "window_over": Out(1),
-                "code": Out(spec.CODE_BITS, init=spec.FULL_CODE),
+                "code": Out(self.format.code_bits, init=self.format.full_code),
                 "accepted": Out(1),
                 "pull": Out(1),
             }
@@ -106,7 +119,7 @@ class EasyScaleDecoder(wiring.Component):
                 self._candidate.eq(0),
                 self._state.eq(State.READY),
                 self.selected.eq(0),
-                self.code.eq(spec.FULL_CODE),
+                self.code.eq(self.format.full_code),
                 self.accepted.eq(0),
                 self.pull.eq(0),
             ]
@@ -134,18 +147,34 @@ class EasyScaleDecoder(wiring.Component):
                 zero.eq(zero + Mux(self.line, -2, 1)),
             ]
 
+    def _keep_bytes(self, m: Module, fall: Value, *, long: Value, accepts: Value) -> None:
+        """Count bits across the gaps between bytes, and forget those before a broken one."""
+        state, bits, last_bit = self._state, self._bits, self.format.frame_bits - 1
+        in_byte = state == State.FRAME
+        broken = (state == State.DISCARD) | long & (in_byte | ~self._last)
+        with m.If(~self.enable | broken | accepts):
+            m.d.sync += bits.eq(0)
+        with m.Elif(fall & in_byte):
+            # Of a word that does not match, only the oldest byte is forgotten.
+            m.d.sync += bits.eq(Mux(reached(bits, last_bit), last_bit - 7, bits + 1))
+
     def _read_frame(self, m: Module, fall: Value, *, long: Value) -> None:
-        state = self._state
+        state, form = self._state, self.format
         is_one, is_zero = ~self._one_margin[-1], ~self._zero_margin[-1]
         frame = Cat(self._frame, is_one)
+        word = frame[::-1] if form.msb_first else frame
+        matches = word & form.checked_mask == form.address << form.address_lsb
         acknowledged = add_timer(m, "acknowledge", self._acknowledge, run=self.pull, tick=1)
 
-        m.d.sync += self.accepted.eq(0)
-        with m.If(fall):
-            m.d.sync += [
-                self._frame.eq(frame[1:]),
-                self._bits.eq(Mux(state == State.FRAME, self._bits + 1, 0)),
-            ]
+        in_stream, accepts = state == State.FRAME, Signal()
+        m.d.sync += self.accepted.eq(accepts)
+        if form.bytewise:
+            self._keep_bytes(m, fall, long=long, accepts=accepts)
+        else:
+            with m.If(fall):
+                m.d.sync += self._bits.eq(Mux(in_stream, self._bits + 1, 0))
+        with m.If(fall & in_stream if form.bytewise else fall):
+            m.d.sync += self._frame.eq(frame[1:])
 
         with m.Switch(state):
             with m.Case(State.READY):
@@ -156,11 +185,12 @@ class EasyScaleDecoder(wiring.Component):
                     m.d.sync += state.eq(Mux(self._last, State.READY, State.DISCARD))
                 with m.Elif(fall & ~is_one & ~is_zero):
                     m.d.sync += state.eq(State.DISCARD)
-                with m.Elif(fall & reached(self._bits, spec.FRAME_BITS - 1)):
+                with m.Elif(fall & reached(self._bits, form.stream_bits - 1)):
                     m.d.sync += state.eq(State.READY)
-                    with m.If(frame[spec.ADDRESS_LSB :] == self.address):
-                        m.d.sync += [self.code.eq(frame), self.accepted.eq(1)]
-                        with m.If(frame[spec.RFA_BIT]):
+                    with m.If(reached(self._bits, form.frame_bits - 1) & matches):
+                        m.d.comb += accepts.eq(1)
+                        m.d.sync += self.code.eq(word)
+                        with m.If(word[form.rfa_bit]):
                             m.d.sync += [state.eq(State.ACKNOWLEDGE), self.pull.eq(1)]
             with m.Case(State.DISCARD):
                 with m.If(long & self._last):

@@ -15,7 +15,7 @@ HALF_LIMIT_TIME = 5 * MS
 #: Cycles of the switching clock for which an open LED must last.
 OPEN_LED_CYCLES = 8
 PWM_HZ = (5_000, 100_000)
-#: What the parameter `switching_hz` may be: the TPS61165's own, or the TPS61160's and TPS61161's.
+#: The ends of the parameter `switching_hz`: the TPS61165's own, and the TPS61160's and TPS61161's.
 SWITCHING_HZ = (1_200_000, 600_000)
 
 #: Table 3: the voltage at FB for each code. The current is that over R_SET.

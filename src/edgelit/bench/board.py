@@ -94,11 +94,7 @@ class Board:
             setup = Setup(
                 self.chip,
                 self.timing,
-                parameters={
-                    name: int(self.settings[name])
-                    for name in self.chip.parameters
-                    if name in self.settings
-                },
+                parameters={name: int(self.settings[name]) for name in self.chip.parameters},
                 eeprom=cells,
                 trace=any(observer.wants_edges for observer in observers),
                 clocks=clocks,

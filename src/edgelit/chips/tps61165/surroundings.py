@@ -2,11 +2,12 @@
 
 from edgelit.base.description import Description, Setting
 from edgelit.base.surroundings import Surroundings, Values, string_voltage
-from edgelit.base.units import OHMS
+from edgelit.base.units import HERTZ, OHMS
 from edgelit_rtl.spec import tps61165 as spec
 from edgelit_rtl.spec.timing import FULL_DUTY
 
 FULL_MILLIVOLTS = spec.FB_MILLIVOLTS[-1]
+_FASTEST, _SLOWEST = spec.SWITCHING_HZ
 
 
 class TPS61165(Surroundings):
@@ -16,6 +17,7 @@ class TPS61165(Surroundings):
         settings=(
             Setting("r_set", "Resistor from FB to ground", OHMS, spec.DEFAULT_R_SET_OHMS, 0.1, 1e4),
             string_voltage(19.0),
+            Setting("switching_hz", "Clock of the boost", HERTZ, _FASTEST, _SLOWEST, _FASTEST),
         ),
         typical_volts=3.6,
         supply_volts=spec.SUPPLY_VOLTS,
