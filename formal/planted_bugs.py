@@ -37,6 +37,15 @@ BUGS = {
     "a bit between 2:1 and 1:2 is taken": Bug(
         "EasyScale", "cores/easyscale_decoder.py", "fall & ~is_one & ~is_zero", "fall & ~fall"
     ),
+    "a good frame is lost after a long high": Bug(
+        "EasyScale", "cores/easyscale_decoder.py", "m.If(long & self._last)", "m.If(0)"
+    ),
+    "the pause between two bytes is limited": Bug(
+        "EasyScaleBytes", "cores/easyscale_decoder.py", " & (in_byte | ~self._last)", ""
+    ),
+    "A1 and A0 are ignored": Bug(
+        "EasyScaleBytes", "cores/easyscale_decoder.py", "& form.checked_mask", "& 0xFF00"
+    ),
     "the duty is rounded down": Bug(
         "DutySmall", "cores/duty_decoder.py", "halves[1:] + halves[0]", "halves[1:]"
     ),
@@ -89,6 +98,9 @@ BUGS = {
     "a fault does not stop the sinks": Bug("Tps61162d", "chips/tps61162d.py", " & ~self.fault", ""),
     "a dropped lamp leaves the pump at 1.5×": Bug(
         "Tps60251", "chips/tps60251.py", "(dropping | rechecking) &", "rechecking &"
+    ),
+    "shutdown forgets the code": Bug(
+        "Tps61165", "chips/tps61165.py", "m.If(~pins.vin_ok)", "m.If(~self.awake)"
     ),
     "UVLO1 is ignored": Bug("Tps60251", "chips/tps60251.py", " & pins.vin_up", ""),
 }

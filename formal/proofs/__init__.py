@@ -1,8 +1,8 @@
 """Properties of the RTL, proved with SymbiYosys."""
 
-from .chips import Tps60251, Tps61162d, Tps61177a, Tps65154
+from .chips import Tps60251, Tps61162d, Tps61165, Tps61177a, Tps65154
 from .duty import Duty, DutySmall, DutySteady
-from .easyscale import EasyScale
+from .easyscale import EasyScale, EasyScaleBytes
 from .harness import Proof
 from .i2c import I2CPinTiming, I2CProtocol, I2CSpikes
 from .phase_shift import Phases, Widths
@@ -20,6 +20,7 @@ PROOFS: dict[str, type[Proof]] = {
         Saves,
         VcomRegisters,
         EasyScale,
+        EasyScaleBytes,
         Duty,
         DutySteady,
         DutySmall,
@@ -39,5 +40,6 @@ PROOFS: dict[str, type[Proof]] = {
         Tps61177a,
         Tps61162d,
         Tps60251,
+        Tps61165,
     )
 }

@@ -1,9 +1,10 @@
-"""The four chips, whole, with every pin and comparator free."""
+"""The chips, whole, with every pin and comparator free."""
 
-from amaranth.hdl import Cat, Const, Signal, Value
+from amaranth.hdl import Cat, Const, Mux, Signal, Value
 
 from edgelit_rtl.chips import build_chip
 from edgelit_rtl.chips.shell import Shell
+from edgelit_rtl.chips.tps61165 import TPS61165
 from edgelit_rtl.chips.tps65154 import TPS65154
 from edgelit_rtl.cores.i2c_target import State
 from edgelit_rtl.spec.timing import Timing
@@ -144,6 +145,54 @@ class Tps61162d(ChipProof):
         )
         self.cover("The backlight comes on under EasyScale", self.leds.all() & dut.easyscale)
         self.cover("Over-voltage turns it off", self.fell(self.leds.any()) & dut.fault)
+
+
+class Tps61165(ChipProof):
+    cover_depth = 100
+
+    def build(self) -> None:
+        dut = self.chip("tps61165", SlowClock(50_000, 5), tick=1, vin_ok=1).logic
+        self.dark("The LED is off in shutdown", ~dut.awake, 1)
+        self.dark("It is off without supply", ~dut.vin_ok, 4)
+        self.dark("It is off in thermal shutdown", dut.hot, 3)
+        self.dark("An open LED's latch keeps it off", dut.fault, 1)
+        self.claim("Only shutdown clears that", self.past(~dut.awake), when=self.fell(dut.fault))
+        # 8 cycles of 1.2 MHz are 166.7 of 25 MHz.
+        is_open = self.since(~(dut.led & self.past(dut.sw_ovp & dut.fb_low, 2)), 167)
+        self.claim(
+            "It latches exactly when SW is high and FB low for 8 switching cycles while lit",
+            dut.fault == self.past(dut.awake & (dut.fault | (is_open == 167))),
+        )
+        self.lemma(dut._open_led.count == is_open, dut._open_led.done == (is_open == 167))
+
+        self.claim(
+            "Shutdown releases CTRL, and forgets the choice of interface",
+            ~dut.ctrl_oe & ~dut.easyscale,
+            when=self.past(~dut.awake),
+        )
+        self.claim(
+            "The code changes only with an accepted frame, or to 31 under UVLO",
+            Mux(self.past(dut.vin_ok, 3), dut.accepted, dut.code == 31),
+            when=self.changed(dut.code, init=31),
+        )
+        self._soft_start(dut)
+        self.cover("The LED comes on under EasyScale", dut.led & dut.easyscale & (dut.level == 200))
+        self.cover("An open LED latches", self.fell(dut.led) & dut.fault)
+
+    def _soft_start(self, dut: TPS61165) -> None:
+        step = 5325
+        stood = self.since(~dut.boost_en | self.changed(dut.ramp), step)
+        # The cycle in which the ramp has just moved is the first of its step.
+        in_step = Mux(self.changed(dut.ramp), 0, stood + (dut.ramp != 0))
+        climbs = (in_step == step - 1) & (dut.ramp < 32)
+        self.claim(
+            "Each start is soft: the ramp climbs from 0 to 32, by one every 213 µs",
+            dut.ramp == Mux(dut.boost_en, self.past(dut.ramp + (dut.boost_en & climbs)), 0),
+        )
+        timer, ramping = dut._step, dut.boost_en & (dut.ramp < 32)
+        self.lemma(dut.ramp <= 32, timer.done == (timer.count == step - 1))
+        self.lemma(timer.count == in_step, in_step < step, when=ramping)
+        self.lemma(timer.count == 0, when=~ramping)
 
 
 class Tps60251(ChipProof):
