@@ -1,13 +1,25 @@
 """The EasyScale decoder against table 7.6 and section 8.5.1 of the TPS61162D's datasheet."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 
+from edgelit_rtl.spec.easyscale import FRAME_24, FrameFormat
 from edgelit_tb import EasyScaleDriver, EasyScaleMonitor, EasyScaleTiming
 from harness import CLOCKS, MS, US, Suite, Timing
 
 suite = Suite(__name__)
 DECODERS = [suite.core("EasyScaleDecoder", timing=Timing(hz)) for hz in CLOCKS]
 DECODER = DECODERS[0]
+#: The TPS61165's frames, which its own bench tries in depth, and three forms that no chip has.
+FORMATS = {
+    "16": FrameFormat(address=0x72, frame_bits=16, msb_first=True, bytewise=True),
+    "16_whole": FrameFormat(address=0x13, frame_bits=16, msb_first=True, bytewise=False),
+    "16_lsb": FrameFormat(address=0x13, frame_bits=16, msb_first=False, bytewise=True),
+    "24_bytes": FrameFormat(address=0xC5, frame_bits=24, msb_first=True, bytewise=True),
+}
+OTHERS = [
+    suite.core("EasyScaleDecoder", label, timing=DECODER.timing, **asdict(form))
+    for label, form in FORMATS.items()
+]
 
 SIGNALS = {"line": "line", "pull": "pull"}
 FASTEST = EasyScaleTiming(
@@ -36,7 +48,8 @@ async def detect(b, driver, phase=0.5, **times):
 
 
 async def connect(b):
-    driver = EasyScaleDriver(b.dut, FASTEST, SIGNALS)
+    form = dict(zip(OTHERS, FORMATS.values(), strict=True)).get(b.design, FRAME_24)
+    driver = EasyScaleDriver(b.dut, FASTEST, SIGNALS, format=form)
     assert await detect(b, driver)
     return driver
 
@@ -225,6 +238,39 @@ async def monitor_reports_whole_foreign_and_broken_frames(b):
     ]
 
 
+@suite.test(*OTHERS)
+async def length_bit_order_and_framing_follow_the_parameters(b):
+    # Code 11 with RFA, as it goes on the wire. A space is an end of stream and a start.
+    wire = ("01110010 10001011", "0001001110001011", "11010001 11001000")
+    wire += ("11000101 00000100 00001011",)
+    driver = await connect(b)
+    monitor = EasyScaleMonitor(b.dut, signals=SIGNALS, format=driver.format)
+    *streams, last = wire[OTHERS.index(b.design)].split()
+    assert driver.frame(11, ack=True) == [*map(int, "".join(streams) + last)]
+    for stream in streams:
+        assert not await send(b, driver, map(int, stream))
+    await driver.bits(map(int, last))
+    assert await driver.end(ack=True)
+    assert codes(b) == [11]
+    assert [(frame.code, frame.accepted, frame.acked) for frame in monitor] == [(11, True, True)]
+
+
+@suite.test(*OTHERS)
+async def random_streams_and_gaps_in_other_formats_match_the_model(b):
+    driver = await connect(b)
+    form, rng, limit = driver.format, b.rng, b.in_cycles(410 * US)
+    for _ in range(b.count(150, icarus=8)):
+        bits = driver.frame(rng.randint(0, form.full_code), ack=rng.random() < 0.05)
+        first, last = sorted(rng.sample(range(0, len(bits) + 1, form.stream_bits), 2))
+        bits = rng.choice((bits, bits[first:last]))
+        if rng.random() < 0.2:
+            bits[rng.randrange(len(bits))] = rng.choice((0, 1, 0, 1, (2 * US, 2 * US)))
+        await send(b, driver, bits)
+        if rng.random() < 0.2:
+            await driver.hold(rng.random() < 0.7, b.ns(limit + rng.randint(-26, 2)))
+    assert len(codes(b)) > b.count(20, icarus=0)
+
+
 @suite.test(*DECODERS)
 async def random_frames_near_the_ratio_and_the_phase_limit_match_the_model(b):
     driver = await connect(b)
@@ -239,7 +285,7 @@ async def random_frames_near_the_ratio_and_the_phase_limit_match_the_model(b):
             await driver.hold(1, 410 * US + b.ns(b.rng.randint(-2, 2)))
 
 
-@suite.test(DECODER)
+@suite.test(DECODER, OTHERS[0])
 async def random_values_on_all_ports_match_the_model(b):
     gaps = (1, 2, 3, 5, 8, 20, 50) * 4 + (1196, b.in_cycles(260 * US), b.in_cycles(0.41 * MS))
     await b.shake(b.count(1200, icarus=120), gaps=gaps, favour=("line",), enable=b.MOSTLY)

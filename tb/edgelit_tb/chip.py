@@ -124,10 +124,19 @@ class ChipBench(Bench, Results):
         self._began = self.cycle, len(self._board.journal)
         if self._driven >= {"scl_i", "sda_i"}:
             self.i2c = I2CController(self.dut)
-        if "en_i" in self._driven:
-            self.easyscale = EasyScaleDriver(self.dut, level=self.scoreboard.levels["en_i"])
-        if "pwm" in self._driven:
-            self.pwm = PwmDriver(self.dut)
+        line, dimming = self.chip.roles.enable, self.chip.roles.dimming
+        if self.chip.frame and line in self._driven:
+            self.easyscale = EasyScaleDriver(
+                self.dut,
+                signals={"line": line, "pull": self.chip.open_drain[line]},
+                level=self.scoreboard.levels[line],
+                format=self.chip.frame,
+            )
+        if dimming in self._driven:
+            self.pwm = PwmDriver(self.dut, dimming)
+            if dimming == line:
+                # Both drivers move the one wire, which the chip can pull low.
+                self.pwm.bus.pwm = self.easyscale.line
         self._answer()
         return await super().__aenter__()
 

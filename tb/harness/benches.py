@@ -143,9 +143,9 @@ class BoardBench(ChipBench, CoreBench):
     async def power_down(self) -> None:
         self.supply(0)
         self.set(**{pin: 0 for pin in ("en", "wp", "flk") if pin in self.inputs})
-        if "pwm" in self.inputs:
+        if self.chip.roles.dimming:
             self.pwm.hold(0)
-        if "en_i" in self.inputs:
+        if self.chip.frame:
             self.easyscale.line.value = 0
         await self.cycles(12)
 

@@ -11,6 +11,7 @@ suite = Suite(__name__)
 TPS65154 = suite.chip("tps65154", Timing(), "default")
 TPS61177A = suite.chip("tps61177a", Timing(), "default")
 TPS61162D = suite.chip("tps61162d", Timing(), "default")
+TPS61165 = suite.chip("tps61165", Timing(), "default")
 
 
 @suite.test(TPS65154)
@@ -44,3 +45,14 @@ async def pwm_low_for_20_ms_shuts_it_down(b: BoardBench) -> None:
     assert b.high("boost_en half_limit") == "boost_en"
     start = await b.step(pwm=0)
     assert b.took(start, await b.until("awake", 0, within=21 * MS), 20 * MS)
+
+
+@suite.test(TPS61165)
+async def soft_start_ends_at_7_8_ms_and_ctrl_low_for_2_5_ms_shuts_it_down(b: BoardBench) -> None:
+    b.supply(3.6)
+    start = b.cycle
+    await b.easyscale.hold(1, 7.5 * MS)
+    assert b.took(start, await b.until("ramp", 32, within=1 * MS), 1 * MS + 32 * 213 * US)
+    start = b.cycle
+    await b.easyscale.hold(0, 0)
+    assert b.took(start, await b.until("awake", 0, within=3 * MS), 2.5 * MS)

@@ -36,6 +36,7 @@ RECORDED = {
     "TPS61177A": f"{_POINTER} eeprom.armed detection.done",
     "TPS61162D": "checked en_low.done pwm_low.done",
     "TPS60251": _POINTER,
+    "TPS61165": "easyscale_decoder.window_over ctrl_low.done",
 }
 
 #: What a cover group yields: tuples with a value for each of its axes.

@@ -20,7 +20,7 @@ from edgelit_rtl.export.names import named_design
 from edgelit_rtl.spec import Timing
 
 ROOT = Path(__file__).parents[2]
-NAMES = ["tps65154", "tps61177a", "tps61162d", "tps60251"]
+NAMES = ["tps65154", "tps61177a", "tps61162d", "tps60251", "tps61165"]
 NAMES += ["i2c_target", "easyscale_decoder", "duty_decoder", "phase_shift"]
 
 
@@ -128,6 +128,11 @@ def test_another_process_in_another_folder_writes_the_same_bytes(tmp_path):
         ),
         ("i2c-target --clock 12MHz --set address=0x50", ["addresses = 0x50"]),
         ("easyscale_decoder --clock 50MHz --set address=0x72", ["address = 0x72"]),
+        (
+            "easyscale_decoder --set frame_bits=16 --set msb_first=1 --set bytewise=1",
+            ["frame_bits = 16", r"\[4:0\] +code"],
+        ),
+        ("tps61165 --set switching_hz=600kHz", ["switching_hz = 600000"]),
         ("duty_decoder --set coarser-above-hz=5kHz,10000 --set init=1", ["= 5000, 10000"]),
         ("phase_shift --set count=1 --set frequencies=200Hz", ["input +live", "input +select"]),
         ("i2c_target --clock 200MHz --reset", ["clk +200 MHz", "input +rst +Synchronous"]),
@@ -208,6 +213,8 @@ def test_speedup_shortens_the_millisecond_timers(tmp_path):
         ("phase_shift --set count=17", "1 to 16"),
         ("phase_shift --set frequencies=1MHz", "1/512"),
         ("phase_shift --set frequencies=5ms", "frequency"),
+        ("easyscale_decoder --set frame_bits=8", "16 or 24"),
+        ("easyscale_decoder --set bytewise=2", "0 or 1"),
         ("duty_decoder --set init=2", "0 or 1"),
     ],
 )

@@ -104,6 +104,24 @@ async def tps60251(dut):
         assert (bench["dm1"], bench["main_code"]) == (0, 0)
 
 
+@cocotb.test()
+async def tps61165(dut):
+    async with bench_for(dut, "tps61165") as bench:
+        bench.supply(3.6)
+        await bench.easyscale.detect()
+        assert await bench.easyscale.write(14, ack=True)
+        await bench.until("ramp", 32, within=200 * US)
+        assert bench["level"] == 50
+        bench.string("led", "open")
+        await bench.until("fault", within=10 * US)
+
+        bench.supply(0)
+        await bench.until("awake", 0, within=2 * US)
+        bench.supply(3.6)
+        bench.pwm.start(50e3, 0.25)
+        await bench.until("level", 256, within=1100 * US)
+
+
 @pytest.mark.needs("iverilog")
 @pytest.mark.parametrize("chip", CHIPS)
 def test_the_netlist_agrees_with_the_model(chip, tmp_path):
@@ -117,7 +135,13 @@ def test_the_netlist_agrees_with_the_model(chip, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "cells", "mhz"), [("i2c_target", 125, 60), *((chip, 1280, 35) for chip in CHIPS)]
+    ("name", "cells", "mhz"),
+    [
+        ("i2c_target", 125, 60),
+        ("easyscale_decoder", 199, 35),
+        ("tps61165", 640, 35),
+        *((chip, 1280, 35) for chip in CHIPS if chip != "tps61165"),
+    ],
 )
 def test_size_and_speed_on_the_up5k(name, cells, mhz):
     from edgelit.fpga.netlist import measure

@@ -12,6 +12,7 @@ from cocotbext.i2c import I2cMaster
 from icarus_bench import SPEEDUP, US, simulate
 
 from edgelit_rtl.spec import CHIPS
+from edgelit_rtl.spec.easyscale import FRAME_16
 from edgelit_tb import EasyScaleDriver
 
 pytestmark = [pytest.mark.fpga, pytest.mark.needs("iverilog")]
@@ -41,6 +42,7 @@ PINS = {
     "tps61177a": "scl sda en pwm cs1 cs2 cs3 cs4 cs5 cs6 boost_en power",
     "tps61162d": "en pwm ifb1 ifb2 boost_en power",
     "tps60251": "scl sda en dm1 dm2 dm3 dm4 dm5 ds1 ds2 pump_en pump_boost power",
+    "tps61165": "ctrl led boost_en power",
 }
 POWER, OPEN_STRING, SECOND_FAULT = 0b001, 0b010, 0b100
 
@@ -220,3 +222,22 @@ async def tps60251(dut):
     assert dut.pump_boost.value == 1
     dut.en_o.value = 0
     await until(dut.pump_en, 0, us=2)
+
+
+@cocotb.test()
+async def tps61165(dut):
+    line = EasyScaleDriver(dut, signals={"line": "ctrl_o", "pull": "never"}, format=FRAME_16)
+    await switch_on(dut, dut.ctrl)
+    await line.detect()
+    await line.bits(line.frame(14, ack=True))
+    await line.hold(0, 2 * US)
+    await line.hold(1, 490 * US)
+    assert dut.ctrl.value == 0
+    await until(dut.ctrl, 1, us=20)
+    await until(dut.boost_en, 1, us=100)
+    await Timer(60, "us")
+    # 50 mV of 200
+    assert await high_cycles(dut, dut.led, 0) == 256
+    await press(dut, OPEN_STRING)
+    await press(dut, 0)
+    assert (dut.boost_en.value, await high_cycles(dut, dut.led, 0)) == (0, 0)

@@ -1,7 +1,7 @@
 """What can be exported: each chip, and four cores that are useful alone."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import partial
 from typing import Any
 
@@ -96,10 +96,10 @@ CORES = {
         {"addresses": (tps65154.CONFIG_ADDRESS,)},
     ),
     "easyscale_decoder": Design(
-        "A decoder of 24-bit EasyScale frames, with detection and acknowledge",
+        "A decoder of EasyScale frames, with detection and acknowledge",
         _easyscale_decoder,
         {
-            "enable": "Its rise opens the detection window; without it the code is 511",
+            "enable": "Its rise opens the detection window; without it the code is all ones",
             "line": "Level of the wire",
             "selected": "The detection pattern was seen",
             "window_over": "The 1 ms detection window has ended",
@@ -108,7 +108,7 @@ CORES = {
             "pull": "Pull the wire low, to acknowledge",
         },
         "Only line may be asynchronous.",
-        {"address": easyscale.ADDRESS},
+        {name: int(value) for name, value in asdict(easyscale.FRAME_24).items()},
     ),
     "duty_decoder": Design(
         "Measures the duty cycle of a PWM input in every period",

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from types import SimpleNamespace
 from typing import ClassVar
 
-from amaranth.hdl import Cat, Const, Module, Mux, Value
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 
 from ..chips.shell import Shell
 from ..cores.lookup import lookup
-from ..spec import tps60251, tps61177a
+from ..spec import tps60251, tps61165, tps61177a
 from ..spec.timing import FULL_DUTY
 
 _OPEN = {"open": "String 1 is open"}
@@ -123,6 +123,31 @@ class TPS61162D(Analog):
         return [Mux(self.chip.easyscale, from_code, level)] * len(self.chip.live)
 
 
+class TPS61165(Analog):
+    FAULTS: ClassVar = {"open": "The string is open", **_HOT}
+
+    def comparators(self) -> dict[str, Value]:
+        return {
+            "vin_ok": self.powered,
+            "hot": self.faults.hot,
+            "sw_ovp": self.chip.boost_en & self.faults.open,
+            "fb_low": self.faults.open,
+        }
+
+    def dark(self) -> Value:
+        return self.faults.open
+
+    def currents(self, m: Module) -> list[Value]:
+        """Full scale is 200 mV at FB. The soft start has 32 steps, so dividing is a shift."""
+        chip, millivolts = self.chip, tps61165.FB_MILLIVOLTS
+        table = [round(FULL_DUTY * each / millivolts[-1]) for each in millivolts]
+        # Registered, which keeps the table and the multiplier in separate cycles.
+        reference = Signal.like(chip.level, name="reference")
+        from_code = lookup(m, table, chip.code, name="from_code")
+        m.d.sync += reference.eq(Mux(chip.easyscale, from_code, chip.level))
+        return [reference * chip.ramp >> 5]
+
+
 class TPS60251(Analog):
     FAULTS: ClassVar = {
         "open": "DM1 is open",
@@ -162,5 +187,5 @@ class TPS60251(Analog):
 
 
 ANALOG: dict[str, type[Analog]] = {
-    kind.__name__.lower(): kind for kind in (TPS65154, TPS61177A, TPS61162D, TPS60251)
+    kind.__name__.lower(): kind for kind in (TPS65154, TPS61177A, TPS61162D, TPS60251, TPS61165)
 }

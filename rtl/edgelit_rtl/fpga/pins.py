@@ -9,7 +9,7 @@ from .boards import FpgaBoard, HeaderPin
 
 #: Pulling this pin low cuts the emulated power, as the button does.
 POWER_PIN = "power"
-_INPUTS = ("scl", "sda", "en", "pwm", "wp", "flk")
+_INPUTS = ("scl", "sda", "en", "ctrl", "pwm", "wp", "flk")
 _OPEN_DRAIN_OUTPUTS = ("rst_n", "xao_n")
 
 

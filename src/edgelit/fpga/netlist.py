@@ -20,8 +20,12 @@ class Target(NamedTuple):
     mhz: int
 
 
-#: A chip must fit an iCE40 1K, and the I2C target must match verilog-i2c's.
-TARGETS = {**dict.fromkeys(CHIPS, Target(1280, 35)), "i2c_target": Target(125, 60)}
+#: A chip must fit an iCE40 1K, or half of one, and the I2C target must match verilog-i2c's.
+TARGETS = {
+    **dict.fromkeys(CHIPS, Target(1280, 35)),
+    "tps61165": Target(640, 35),
+    "i2c_target": Target(125, 60),
+}
 #: nextpnr is asked for more than any design needs, so that it always tries its hardest.
 _ASKED_MHZ = "60"
 

@@ -1,8 +1,10 @@
-"""The EasyScale decoder, in its own bench and in the TPS61162D."""
+"""The EasyScale decoder, in its own bench and in the chips."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
+from edgelit_rtl.spec import CHIPS
 from edgelit_rtl.spec import easyscale as spec
 
 from ..functional import covers
@@ -10,10 +12,20 @@ from ..machines import MACHINES, easyscale_state
 from ..traces import Samples, Trace
 
 UNIT = "EasyScaleDecoder"
+CAUSES = ("bad ratio", "long low", "long high", "shutdown")
 
 
-def _frame_ends(trace: Trace) -> Iterator[tuple[str, Any]]:
-    """Why each frame ended, and its last cycle."""
+def _format(trace: Trace) -> spec.FrameFormat:
+    design = trace.design
+    if design.is_chip:
+        return CHIPS[design.kind].frame or spec.FRAME_24
+    return replace(spec.FRAME_24, **{k: v for k, v in design.parameters.items() if k != "timing"})
+
+
+def _stream_ends(trace: Trace, form: spec.FrameFormat) -> Iterator[tuple[str, Any]]:
+    """Why each stream ended, and its last cycle, if the decoder is one for this format."""
+    if _format(trace) != form:
+        return
     for before, after in trace.changes("state"):
         if easyscale_state(before.state) == "FRAME":
             last = trace.at(after.cycle - 1, "enable line bits frame")
@@ -26,9 +38,39 @@ def _frame_ends(trace: Trace) -> Iterator[tuple[str, Any]]:
                 yield "bad ratio" if easyscale_state(after.state) == "DISCARD" else "whole", last
 
 
-@covers(UNIT, cause=("bad ratio", "long low", "long high", "shutdown"), bit=range(spec.FRAME_BITS))
-def frame_dropped(trace: Trace) -> Samples:
-    return ((cause, last.bits) for cause, last in _frame_ends(trace) if cause != "whole")
+@covers(UNIT, cause=CAUSES, bit=range(24))
+def frame_of_24_dropped(trace: Trace) -> Samples:
+    return ((why, last.bits) for why, last in _stream_ends(trace, spec.FRAME_24) if why != "whole")
+
+
+@covers(UNIT, cause=CAUSES, bit=range(16))
+def frame_of_16_dropped(trace: Trace) -> Samples:
+    return ((why, last.bits) for why, last in _stream_ends(trace, spec.FRAME_16) if why != "whole")
+
+
+@covers(
+    UNIT,
+    first=("none", "72h", "other"),
+    byte=("72h", "data", "data with RFA", "A1 or A0"),
+    answer=("none", "accepted", "acknowledged"),
+    impossible=[
+        *((first, None, "accepted") for first in ("none", "other")),
+        *((first, None, "acknowledged") for first in ("none", "other")),
+        *((None, byte, "accepted") for byte in ("72h", "data with RFA", "A1 or A0")),
+        *((None, byte, "acknowledged") for byte in ("72h", "data", "A1 or A0")),
+        *(("72h", byte, "none") for byte in ("data", "data with RFA")),
+    ],
+)
+def whole_byte(trace: Trace) -> Samples:
+    for cause, last in _stream_ends(trace, spec.FRAME_16):
+        if cause == "whole":
+            after = trace.at(last.cycle + 1, "accepted pull frame")
+            # The register has the newest bit at its top, and is one bit short of a frame.
+            address, byte = divmod(int(f"{after.frame << 1 | last.frame & 1:016b}"[::-1], 2), 256)
+            first = "none" if last.bits < 8 else "72h" if address == 0x72 else "other"
+            data = "A1 or A0" if byte & 0x60 else "data with RFA" if byte & 0x80 else "data"
+            answer = ("none", "accepted", "acknowledged")[after.accepted + after.pull]
+            yield first, "72h" if byte == 0x72 else data, answer
 
 
 @covers(
@@ -39,7 +81,7 @@ def frame_dropped(trace: Trace) -> Samples:
     impossible=[("own", 0, "acknowledge"), ("own", 1, "none"), ("foreign", None, "acknowledge")],
 )
 def whole_frame(trace: Trace) -> Samples:
-    for cause, last in _frame_ends(trace):
+    for cause, last in _stream_ends(trace, spec.FRAME_24):
         if cause == "whole":
             after = trace.at(last.cycle + 1, "accepted pull")
             answer = "acknowledge" if after.pull else "none"
