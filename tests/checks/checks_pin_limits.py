@@ -199,6 +199,12 @@ def steady_duty(board, duty):
     board.sleep(1e-3)
 
 
+@limit("pwm.wrong_pin", ONE_WIRE, "pwm", "en", "EN carried a steady wave of 50 kHz")
+def pin_with_the_pulses(board, pin):
+    wire = EasyScale().set("en", 1, 2000 * US)
+    wire.lows(pin, [(15 * US, 5 * US)] * 100).play(board)
+
+
 @limit("pwm.with_easyscale", ONE_WIRE, 1, 0.99, "50 kHz", "8.3.7")
 def duty_in_easyscale_mode(board, duty):
     board.easyscale.detect()

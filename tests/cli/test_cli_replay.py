@@ -82,6 +82,46 @@ def test_easyscale_works_wherever_the_capture_begins(result_of, stretches):
     assert result["findings"] == []
 
 
+def two_bytes(code):
+    lows = [[3 if byte >> bit & 1 else 7 for bit in range(7, -1, -1)] for byte in (0x72, code)]
+    return [part for byte in lows for low in (*byte, 4) for part in ((0, low), (1, 10 - low))]
+
+
+@pytest.mark.parametrize(
+    ("stretches", "codes", "milliamps"),
+    [
+        pytest.param([(0, 50), *DETECTION, *two_bytes(14)], [14], 5, id="from shutdown"),
+        pytest.param([*DETECTION, *two_bytes(14)], [14], 5, id="triggered by CTRL"),
+        pytest.param([(1, 50), *two_bytes(14) * 30], [14] * 30, 5, id="frames only"),
+        pytest.param([*DETECTION, *two_bytes(14), (0, 3000)], [14], 0, id="left off"),
+        pytest.param(wave(100, 0.25, 100), [], 5, id="PWM"),
+        pytest.param(wave(100, 0.25, 3), [], 5, id="a little PWM"),
+        pytest.param([(0, 30), *wave(100, 0.25, 50)], [], 5, id="PWM, from a low"),
+        pytest.param([(0, 30), *wave(100, 0.25, 200)], [], 5, id="longer PWM, from a low"),
+        pytest.param(
+            [*DETECTION, *two_bytes(3), (0, 3000), *wave(100, 0.25, 200)], [3], 5, id="both"
+        ),
+    ],
+)
+def test_one_pin_may_carry_frames_or_pwm(result_of, stretches, codes, milliamps):
+    result = result_of("replay", "tps61165", capture("CTRL", *stretches))
+    assert [(each["code"], each["accepted"]) for each in result["frames"]] == [
+        (code, True) for code in codes
+    ]
+    assert currents(result, "led") == [pytest.approx(milliamps, rel=1e-3)]
+    assert result["findings"] == []
+
+
+@pytest.mark.parametrize(
+    ("chip", "sent", "meant_for"),
+    [("tps61165", frame(300), "TPS61162D"), ("tps61162d", two_bytes(14), "TPS61165")],
+    ids=["24 bits", "16 bits"],
+)
+def test_a_capture_of_the_other_familys_frames_names_its_chip(result_of, chip, sent, meant_for):
+    (finding,) = result_of("replay", chip, capture("EN", (1, 50), *sent, (1, 600)))["findings"]
+    assert meant_for in finding["message"]
+
+
 def test_a_detection_that_is_too_short_is_not_made_good(result_of):
     stretches = [(1, 120), (0, 200), (1, 50), *frame(300)]
     result = result_of("replay", "tps61162d", capture("EN", *stretches))

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from edgelit import Board
-from edgelit.script import Session, load_script
+from edgelit.script import Session, load_script, parse_script
 from edgelit.script.statements import STATEMENTS
 
 ON = {
@@ -206,3 +206,14 @@ def test_the_manuals_script_passes_and_every_statement_is_in_the_manual(play):
     manual = (Path(__file__).parents[2] / "docs" / "scripts.md").read_text(encoding="utf-8")
     assert outcomes(play("tps65154", manual.split("```")[1].removeprefix("sh"))) == [True, True]
     assert [name for name in STATEMENTS if f"`{name}" not in manual] == []
+
+
+@pytest.mark.parametrize(
+    "words", ["led 20mA", "led 20 mA", "led peak 20mA", "led high", "led led 20mA", "led 1 20mA"]
+)
+def test_a_string_that_is_called_led_needs_the_word_only_once(words):
+    lines = f"supply 3.6V\npin ctrl high\nsleep 8ms\nmeasure 1ms\nexpect {words}"
+    with Board("tps61165") as board:
+        session = Session(board)
+        parse_script(lines, "tps61165").run(session)
+    assert [each.passed for each in session.expectations] == [True]

@@ -5,9 +5,9 @@ from edgelit.script import Session, parse_script
 
 
 def started(chip, **options):
-    """A running chip; the TPS61162D is powered with PWM high, and waits for EN."""
+    """A running chip; one with EasyScale is powered, with any PWM pin high, but not enabled."""
     board = Board(chip, **options)
-    board.power_up(enable=chip != "tps61162d")
+    board.power_up(enable=board.chip.bus == "i2c")
     if chip == "tps61162d":
         board.pin("pwm", 1)
     return board

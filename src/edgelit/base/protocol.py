@@ -66,8 +66,8 @@ class Engine(Protocol):
     def square_wave(self, port: str, period: int, high: int) -> None:
         """From the present cycle, hold `port` at 1 for `high` of every `period` cycles, 1 first.
 
-        0 < high < period, and nothing is queued for the port. Only `pwm` is driven this way. The
-        wave lasts until the next one, or until a change given to `drive` for the port falls due.
+        0 < high < period, and nothing is queued for the port. Only the dimming pin has a wave. It
+        lasts until the next one, or until a change given to `drive` for the port falls due.
         """
 
     def run(self, until: int) -> list[Change]:

@@ -21,7 +21,7 @@ class Frame:
     """One EasyScale frame, whole or not."""
 
     time_s: float
-    #: None if the frame broke off before its code was complete.
+    #: None if the frame broke off before its code was complete, or was for another family.
     code: int | None
     accepted: bool = False
     acked: bool = False

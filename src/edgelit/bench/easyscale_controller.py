@@ -1,6 +1,6 @@
 """The board's EasyScale controller."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 from edgelit.base import units
 from edgelit.base.errors import InputError
@@ -16,7 +16,7 @@ from .timeline import Timeline
 class EasyScaleTiming:
     """In seconds. The defaults are those of TI's Linux driver."""
 
-    #: From raising EN to the detection low, and that low.
+    #: From raising the line to the detection low, and that low.
     delay: float = 100e-6
     detect: float = 260e-6
     #: The high before a frame, and the low that ends it.
@@ -40,7 +40,7 @@ class EasyScaleTiming:
 class EasyScaleController:
     def __init__(self, timeline: Timeline, chip: ChipSpec) -> None:
         self._line, self._pull = chip.roles.enable, chip.open_drain.get(chip.roles.enable)
-        self._timeline = timeline
+        self._timeline, self._format = timeline, chip.frame
         self.timing = EasyScaleTiming()
 
     @property
@@ -64,34 +64,43 @@ class EasyScaleController:
         return min(cycles, clock.cycles_down(most)) if time <= most else cycles
 
     def detect(self) -> None:
-        """From shutdown, raise EN and send the detection pattern. PWM must be high already."""
+        """From shutdown, raise the line and send the detection pattern. A PWM pin must be high."""
         now = self._timeline.cycle
         fall = now + self._cycles(self._timing.delay)
         rise = fall + self._cycles(self._timing.detect)
         changes = [(now, self._line, 1), (fall, self._line, 0), (rise, self._line, 1)]
-        self._timeline.play(changes, rise + self._start)
+        self._play(changes, rise + self._start)
 
     def shutdown(self) -> None:
-        """Take EN low, and wait for the chip to shut down."""
+        """Take the line low, and wait for the chip to shut down."""
         now = self._timeline.cycle
-        self._timeline.play([(now, self._line, 0)], now + self._cycles(self._timing.off))
+        self._play([(now, self._line, 0)], now + self._cycles(self._timing.off))
 
-    def send(self, code: int, ack: bool = False, *, address: int = spec.ADDRESS) -> bool:
+    def send(self, code: int, ack: bool = False, *, address: int | None = None) -> bool:
         """Send one frame. Returns whether the chip acknowledged, which it does only if asked."""
-        for name, value, most in (("code", code, spec.FULL_CODE), ("address", address, 0xFF)):
+        frame, line = self._format, self._line
+        assert frame
+        address = frame.address if address is None else address
+        for name, value, most in (("code", code, frame.full_code), ("address", address, 0xFF)):
             if not isinstance(value, int) or not 0 <= value <= most:
                 raise InputError(f"an EasyScale {name} is from 0 to {most}, not {value!r}")
-        word = address << spec.ADDRESS_LSB | bool(ack) << spec.RFA_BIT | code
-        now, period = self._timeline.cycle, self._short + self._long
-        changes: list[Change] = [(now, self._line, 1)]
-        fall = now + self._start
-        lows = (self._long, self._short)
-        for bit in range(spec.FRAME_BITS):
-            changes += (fall, self._line, 0), (fall + lows[word >> bit & 1], self._line, 1)
-            fall += period
-        until = fall + self._end
-        changes += (fall, self._line, 0), (until, self._line, 1)
+        if address != frame.address:
+            frame = replace(frame, address=address)
+        bits, size = frame.bits(code, bool(ack)), frame.stream_bits
+        lows, period = (self._long, self._short), self._short + self._long
+        until = self._timeline.cycle
+        changes: list[Change] = [(until, line, 1)]
+        for first in range(0, len(bits), size):
+            fall = until + self._start
+            for bit in bits[first : first + size]:
+                changes += (fall, line, 0), (fall + lows[bit], line, 1)
+                fall += period
+            until = fall + self._end
+            changes += (fall, line, 0), (until, line, 1)
         if ack:
             until += self._cycles(self._timing.acknowledge)
-        seen = self._timeline.play(changes, until)
-        return any(port == self._pull and pulled for _, port, pulled in seen)
+        return any(port == self._pull and pulled for _, port, pulled in self._play(changes, until))
+
+    def _play(self, changes: list[Change], until: int) -> list[Change]:
+        self._timeline.take_over(self._line)
+        return self._timeline.play(changes, until)

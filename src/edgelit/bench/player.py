@@ -165,8 +165,7 @@ class _Player:
         """Take a pin over from a steady wave."""
         if port == self._timeline.roles.dimming:
             self._run(batch, cycle)
-            self._timeline.set_pwm(0, self._timeline.pwm_level(), at_once=True)
-            self._timeline.apply_pwm()
+            self._timeline.take_over(port)
 
     def _run(self, batch: list[Change], until: int) -> None:
         self._timeline.drive(batch.copy())

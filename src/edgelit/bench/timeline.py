@@ -116,6 +116,12 @@ class Timeline:
         """When the change that `set_pwm` holds back is due."""
         return self._pwm_next[0] if self._pwm_next else None
 
+    def take_over(self, port: str) -> None:
+        """If the port has a wave, stop it at its present level, so that edges can be driven."""
+        if port == self.roles.dimming:
+            self.set_pwm(0, self.pwm_level(), at_once=True)
+            self.apply_pwm()
+
     def pwm_level(self) -> int:
         due = self._pwm_next if self._pwm_next and self._pwm_next[0] == self.cycle else None
         origin, period, high = due or self.pwm_wave or (0, 0, self.inputs[self.roles.dimming])

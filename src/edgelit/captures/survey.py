@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from edgelit.base.description import Description
 from edgelit.base.recording import Edge
+from edgelit.checks.easyscale_bits import FORMATS, Spotter
 from edgelit_rtl.spec import easyscale
 from edgelit_rtl.spec.timing import SECOND
 
@@ -12,6 +13,9 @@ _DECODER_RISES = 3
 _DECODER_S = 0.5e-3
 #: What another pin sets off has happened by then: the slowest is a start of 4 ms.
 _REACTION_S = 5e-3
+#: On a pin that is the enable too, a low this long may be a shutdown, and a soft start follows.
+_SHUTDOWN_S = 2e-3
+_SOFT_START_S = 8e-3
 #: Less is too few of the chip's own dimming periods to average over.
 _SHORTEST_SPAN_S = 2e-3
 #: Bits of one kind are this alike in length.
@@ -31,6 +35,9 @@ class Survey:
         self._last_period: tuple[float, float] | None = None
         self._quiet_from = 0.0
         self._steady_from: float | None = None
+        #: Only where one pin carries both must frames be told from PWM.
+        self._spotter = Spotter(easyscale.PHASE_LIMIT) if self._enable == dimming else None
+        self._had_frame = self._by_code = False
         levels: dict[str, int] = {}
         for self.duration_s, pin, level in edges:
             if levels.setdefault(pin, level) == level:
@@ -38,11 +45,23 @@ class Survey:
                 continue
             levels[pin] = level
             if pin == dimming:
+                if self._spotter:
+                    self._shared_edge(self._spotter, self.duration_s, level)
                 self._pwm_edge(self.duration_s, level)
             elif pin not in clocked:
                 self._quiet_from, self._steady_from = self.duration_s + _REACTION_S, None
             if pin == self._enable and len(self._en_edges) < 2 * easyscale.FRAME_BITS:
                 self._en_edges.append(self.duration_s)
+
+    def _shared_edge(self, spotter: Spotter, time_s: float, level: int) -> None:
+        if not level:
+            phases = self._last_rise - self._last_fall, time_s - self._last_rise
+            spotter.hear(*(round(phase * SECOND) for phase in phases))
+            if any(map(spotter.spotted, FORMATS)):
+                self._had_frame = self._by_code = True
+        elif not self._last_fall or time_s - self._last_fall >= _SHUTDOWN_S:
+            self._by_code, self._steady_from, self._last_period = False, None, None
+            self._rises, self._quiet_from = 0, time_s + _SOFT_START_S
 
     def _pwm_edge(self, time_s: float, level: int) -> None:
         if not level:
@@ -63,12 +82,12 @@ class Survey:
         """The whole PWM periods after the chip has locked on and the other pins have gone quiet."""
         if self._steady_from is None or self._last_rise - self._steady_from < _SHORTEST_SPAN_S:
             return None
-        return self._steady_from, self._last_rise
+        return None if self._by_code else (self._steady_from, self._last_rise)
 
     @property
     def final_wave(self) -> tuple[float, float] | None:
         """The frequency and duty of a PWM signal that the capture's end cuts off."""
-        if self._last_period is None:
+        if self._last_period is None or self._by_code:
             return None
         period, high = self._last_period
         return (
@@ -81,7 +100,9 @@ class Survey:
 
     @property
     def has_frames(self) -> bool:
-        """EN moves as in EasyScale, and not just as an enable."""
+        """The enable moves as in EasyScale, and not just as an enable, or as PWM."""
+        if self._spotter:
+            return self._had_frame
         return len(self._en_edges) == 2 * easyscale.FRAME_BITS
 
     @property

@@ -1,11 +1,14 @@
 """Why a chip did not enter EasyScale mode."""
 
+from collections.abc import Callable
+from functools import partial
+
 from edgelit_rtl.spec import easyscale as spec
 
 from .easyscale_wire import ANSWER_CYCLES, DETECTION_LIKE
 from .log import Entry, Log, duration, hertz, volts
 
-#: Waking follows the last of supply, EN and PWM by this many cycles.
+#: Waking follows the last of the supply and the pins by this many cycles.
 _WAKE_CYCLES = 3
 
 
@@ -17,12 +20,15 @@ class Detection:
         self._first = True
         self._pulse = (0, 0)
         self._missed: Entry | None = None
+        #: Where the pin also carries PWM, a low was a try at detection only if a frame follows.
+        self._carries_pwm = log.roles.enable == log.roles.dimming
+        self._suspected: Callable[[], Entry] | None = None
         log.signals.watch(self._mode_changed, self._roles.running, self._roles.detected)
 
     def _mode_changed(self) -> None:
         if self._signals.levels[self._roles.detected]:
             self._log.withdraw(self._missed)  # A second try was in time.
-        self._first, self._missed = True, None
+        self._first, self._missed, self._suspected = True, None, None
 
     def low(self, start: int, cycles: int) -> None:
         """A low pulse has ended. The first since the chip woke may be a try at detection."""
@@ -45,19 +51,21 @@ class Detection:
         ):
             return
         delay, least = start - opened, signals.timing.cycles_down(spec.T_ES_DET)
-        window = "after the window opened (supply, EN and PWM all high)"
+        pin = log.enable_pin
+        high = f"supply and {pin} both" if self._carries_pwm else f"supply, {pin} and PWM all"
+        window = f"after the window opened ({high} high)"
         limits = {
             "t_es_delay": (
                 signals.timing.cycles_down(spec.T_ES_DELAY) - delay,
-                f"EN fell {log.span(delay)} {window}; it must wait {duration(spec.T_ES_DELAY)}",
+                f"{pin} fell {log.span(delay)} {window}; it must wait {duration(spec.T_ES_DELAY)}",
             ),
             "t_es_det": (
                 least - cycles,
-                f"EN was low for {log.span(cycles)}; detection needs {duration(spec.T_ES_DET)}",
+                f"{pin} was low for {log.span(cycles)}; detection needs {duration(spec.T_ES_DET)}",
             ),
             "t_es_win": (
                 delay + least - signals.timing.cycles_up(spec.T_ES_WIN),
-                f"EN had been low for {duration(spec.T_ES_DET)} only {log.span(delay + least)} "
+                f"{pin} had been low for {duration(spec.T_ES_DET)} only {log.span(delay + least)} "
                 f"{window}; it closes after {duration(spec.T_ES_WIN)}",
             ),
         }
@@ -67,11 +75,18 @@ class Detection:
         if sample_s and missed_by < signals.doubt(start):
             rule, rate = "config.sample_rate", hertz(1 / sample_s)
             what = f"Sampled at {rate}, the detection pattern looks just outside its limits"
-        self._missed = log.report(rule, what, cause="detection", at=start)
+        self._suspected = partial(log.report, rule, what, cause="detection", at=start)
+        if not self._carries_pwm:
+            self._blame()
+
+    def _blame(self) -> None:
+        if self._suspected:
+            self._missed, self._suspected = self._suspected(), None
 
     def explain(self, start: int) -> None:
         """Report a frame that came while the chip was not in EasyScale mode."""
         signals, levels = self._signals, self._signals.levels
+        self._blame()
         if self._missed and self._missed[0] == "config.sample_rate":
             return
         if not levels[self._roles.powered]:
@@ -83,7 +98,7 @@ class Detection:
         else:
             cause = "none"
             why = (
-                f"was in PWM mode; after every shutdown, EN must be high for "
+                f"was in PWM mode; after every shutdown, {self._log.enable_pin} must be high for "
                 f"{duration(spec.T_ES_DELAY)} and then low for {duration(spec.T_ES_DET)}, all "
                 f"within {duration(spec.T_ES_WIN)}"
             )

@@ -1,17 +1,17 @@
-"""Why an EasyScale frame was dropped, or might be by a real chip."""
+"""What is wrong with the traffic on the one wire, or might be for a real chip."""
 
+from edgelit_rtl.spec import CHIPS
 from edgelit_rtl.spec import easyscale as spec
+from edgelit_rtl.spec.easyscale import FrameFormat
 from edgelit_rtl.spec.timing import US
 
 from .detection import Detection
-from .easyscale_wire import RATIO_CYCLES, Burst
-from .log import Log, duration, hertz
+from .easyscale_bits import FORMATS, has_address, levels_of
+from .easyscale_dropped import Dropped
+from .easyscale_wire import Burst
+from .log import Entry, Log, duration, hertz
 from .signals import SAMPLE_PERIOD
 
-_RFA = 1 << spec.RFA_BIT
-_RESERVED = (1 << spec.ADDRESS_LSB) - 1 & ~_RFA & ~spec.FULL_CODE
-#: The address of other TI parts, whose frames are two bytes, most significant bit first.
-_SHORT_FRAME_ADDRESS = 0x72
 #: An acknowledge in a capture has begun by then, and the controller's end of stream is over.
 _HANDOVER = 10 * US
 
@@ -20,67 +20,121 @@ class EasyScaleRules:
     """The listener of an `EasyScaleWire`."""
 
     def __init__(self, log: Log, shutdown_low: int) -> None:
+        assert log.chip.frame
+        self._log, self._signals, self._format = log, log.signals, log.chip.frame
         self._roles, self._pull = log.roles, log.chip.open_drain[log.roles.enable]
-        self._shutdown_low = shutdown_low
-        self._log, self._signals = log, log.signals
-        self._detection = Detection(log)
-        timing = log.signals.timing
+        self._detection, self._dropped = Detection(log), Dropped(log, shutdown_low)
+        frame, timing = self._format, log.signals.timing
+        self._rfa = 1 << frame.rfa_bit
+        self._unused = (1 << frame.address_lsb) - 1 & ~self._rfa & ~frame.full_code
+        self._shorter = [other for other in FORMATS if other.frame_bits < frame.frame_bits]
         self._least = timing.cycles_down(spec.T_SHORT_MIN)
         self._most = timing.cycles_down(spec.T_LONG_MAX)
         self._handover = timing.cycles(_HANDOVER)
         #: The last frame that asked for an acknowledge in a capture, and when it ended.
         self._asked: tuple[Burst, int] | None = None
         self._real_chip = self._interrupted = False
-        #: The last bad bit may have been the capture's doing.
-        self._coarse = False
+        #: The finding for the last frame.
+        self._blamed: Entry | None = None
+        self._detection_ended = 0
         log.signals.watch(self._driven, self._roles.enable, self._pull)
 
     def low(self, start: int, cycles: int, after: Burst | None) -> None:
-        log, signals = self._log, self._signals
         if after is None:
             self._detection.low(start, cycles)
-        elif after.selected and _is_ours(after) and not after.word & _RFA:
-            if signals.shorter(start, cycles, spec.T_EOS_MIN):
-                limit = f"at least {duration(spec.T_EOS_MIN)}"
-            elif (
-                signals.longer(start, cycles, spec.T_LONG_MAX)
-                and signals.levels[self._roles.running]
-            ):
-                limit = f"at most {duration(spec.T_LONG_MAX)}"
-            else:
-                return
-            what = f"EN was low for {log.span(cycles)} after a frame; the end of stream is {limit}"
-            log.report("easyscale.t_eos", what, cause=limit, at=start)
+            if start <= self._signals.since[self._roles.detected]:
+                self._detection_ended = start + cycles
+        elif after.selected and self._is_ours(after) and not after.word & self._rfa:
+            self._check_end(start, cycles, "a frame")
 
     def frame(self, burst: Burst) -> None:
-        signals = self._signals
-        if burst.word & _RFA and _is_ours(burst) and signals.replayed(burst.start):
+        signals, self._blamed = self._signals, None
+        if burst.word & self._rfa and self._is_ours(burst) and signals.replayed(burst.start):
             self._asked = (burst, signals.cycle)
             signals.alarm(self._compare, signals.cycle + self._most + self._handover)
         if burst.record.accepted:
             self._check_accepted(burst)
+        elif other := self._shorter_format_of(burst):
+            self.foreign(other, burst.start, burst)
         elif not burst.selected:
-            if len(burst.phases) >= spec.CODE_BITS:
+            if len(burst.phases) > 8:
                 self._detection.explain(burst.start)
         elif not self._cut_by_recording(burst):
-            self._explain_dropped(burst)
+            first = burst.start - burst.lead == self._detection_ended
+            self._blamed = self._dropped.explain(burst, follows_detection=first)
+
+    def foreign(self, frame: FrameFormat, start: int, first_part: Burst | None) -> None:
+        consequence = ""
+        if first_part and first_part.record.accepted:
+            code = first_part.record.code
+            consequence = (
+                f"Its first bits happen to be a frame for this chip, which took code {code}"
+            )
+        elif first_part:
+            first_part.record.code = None
+            self._log.withdraw(self._blamed)
+        meant_for = " or ".join(
+            chip.name.upper() for chip in CHIPS.values() if chip.frame == frame and not chip.parent
+        )
+        what = (
+            f"A frame was in the {frame.frame_bits}-bit EasyScale of the {meant_for} and its kin "
+            f"({_shape(frame)}); this chip takes {self._format.frame_bits} bits "
+            f"({_shape(self._format)})"
+        )
+        self._log.report("easyscale.address", what, cause=frame, at=start, consequence=consequence)
+
+    def wave(self, start: int, period: int) -> None:
+        log, rate = self._log, hertz(self._signals.timing.clock_hz / period)
+        if self._roles.enable == self._roles.dimming:
+            what = f"{log.enable_pin} carried PWM at {rate} in EasyScale mode"
+            log.report("pwm.with_easyscale", what, at=start)
+        else:
+            what = f"{log.enable_pin} carried a steady wave of {rate}, which belongs on the PWM pin"
+            log.report("pwm.wrong_pin", what, at=start)
+
+    def _is_ours(self, burst: Burst) -> bool:
+        return len(burst.phases) == self._format.frame_bits and self._format.accepts(burst.word)
+
+    def _shorter_format_of(self, burst: Burst) -> FrameFormat | None:
+        levels = [] if self._is_ours(burst) else levels_of(burst.phases)
+        return next((other for other in self._shorter if has_address(other, levels)), None)
 
     def _cut_by_recording(self, burst: Burst) -> bool:
         signals = self._signals
         if not burst.cut_by or burst.cut_by == "end":
             return bool(burst.cut_by)
-        last_fall = burst.start + sum(map(sum, burst.phases))
         ended = signals.since[SAMPLE_PERIOD]
-        return signals.levels[SAMPLE_PERIOD] is None and last_fall <= ended
+        return signals.levels[SAMPLE_PERIOD] is None and burst.last_fall <= ended
 
-    def _check_accepted(self, burst: Burst) -> None:
-        log, signals, start = self._log, self._signals, burst.start
-        if signals.shorter(start, burst.lead, spec.T_START):
+    def _check_start(self, start: int, cycles: int, before: str) -> None:
+        log = self._log
+        if self._signals.shorter(start, cycles, spec.T_START):
             what = (
-                f"EN was high for {log.span(burst.lead)} before a frame; "
+                f"{log.enable_pin} was high for {log.span(cycles)} before {before}; "
                 f"it needs {duration(spec.T_START)}"
             )
             log.report("easyscale.t_start", what, at=start)
+
+    def _check_end(self, start: int, cycles: int, after: str) -> None:
+        log, signals = self._log, self._signals
+        if signals.shorter(start, cycles, spec.T_EOS_MIN):
+            limit = f"at least {duration(spec.T_EOS_MIN)}"
+        elif signals.longer(start, cycles, spec.T_LONG_MAX) and signals.levels[self._roles.running]:
+            limit = f"at most {duration(spec.T_LONG_MAX)}"
+        else:
+            return
+        what = (
+            f"{log.enable_pin} was low for {log.span(cycles)} after {after}; "
+            f"the end of stream is {limit}"
+        )
+        log.report("easyscale.t_eos", what, cause=limit, at=start)
+
+    def _check_accepted(self, burst: Burst) -> None:
+        log, signals, start = self._log, self._signals, burst.start
+        self._check_start(start, burst.lead, "a frame")
+        for end, lead in burst.gaps:
+            self._check_end(start, end, "the address byte")
+            self._check_start(start, lead, "the data byte")
         shortest, longest = min(map(min, burst.phases)), max(map(max, burst.phases))
         if shortest < self._least and signals.shorter(start, shortest, spec.T_SHORT_MIN):
             what = (
@@ -95,124 +149,44 @@ class EasyScaleRules:
                 "model assumes that it is read"
             )
             log.report("easyscale.long_phase", what, at=start)
-        if stray := burst.word & _RESERVED:
+        if stray := burst.word & self._unused:
             what = (
                 f"A frame's data was {burst.word & 0xFFFF:#06x}, which sets the unused bits "
-                f"{stray:#06x}; they must be 0, and the largest code is {spec.FULL_CODE}"
+                f"{stray:#06x}; they must be 0, and the largest code is {self._format.full_code}"
             )
             consequence = f"The model ignores them, and takes code {burst.record.code}"
             log.report("easyscale.reserved_bits", what, at=start, consequence=consequence)
 
-    def _explain_dropped(self, burst: Burst) -> None:
-        log, bits = self._log, len(burst.phases)
-        if bits >= 8 and _reversed(burst.word, 8) == _SHORT_FRAME_ADDRESS and not _is_ours(burst):
-            what = (
-                f"A frame began with {_SHORT_FRAME_ADDRESS:#04x}, most significant bit first, like "
-                f"the 16-bit EasyScale of other parts; this chip takes {spec.FRAME_BITS} bits, "
-                f"least significant first, ending in {spec.ADDRESS:#04x}"
-            )
-            log.report("easyscale.address", what, cause="16 bits", at=burst.start)
-        elif burst.spoiled_by is not None:
-            self._still_discarding(burst, burst.spoiled_by)
-        elif burst.bad_bit is not None:
-            self._bad_ratio(burst, burst.bad_bit)
-        elif burst.cut_by or _is_ours(burst):
-            long = f"for over {duration(spec.PHASE_LIMIT)}"
-            how = f"EN stayed {burst.cut_by} {long}"
-            if burst.cut_by not in ("high", "low"):
-                how = "the chip shut down"
-            what = (
-                f"A frame broke off after {bits} of its {spec.FRAME_BITS} bits, as {how}; no phase "
-                f"may pass {duration(spec.T_LONG_MAX)}, and a 25th fall must end the last bit"
-            )
-            log.report("easyscale.broken_frame", what, cause=burst.cut_by, at=burst.start)
-        else:
-            self._wrong_address(burst)
-
-    def _still_discarding(self, burst: Burst, low: int) -> None:
-        log = self._log
-        if not low and self._coarse:
-            return
-        before = "a bad bit"
-        if low:
-            shutdown = duration(self._signals.timing.shortened(self._shutdown_low))
-            before = f"a low of {log.span(low)}, too long for a bit (a shutdown takes {shutdown})"
-        what = (
-            f"A frame followed {before}; the chip then listens again only once EN has been high "
-            f"for {duration(spec.PHASE_LIMIT)}"
-        )
-        log.report("easyscale.no_pause", what, cause=bool(low), at=burst.start)
-
-    def _bad_ratio(self, burst: Burst, index: int) -> None:
-        log, signals = self._log, self._signals
-        doubt = signals.sample_period_s(burst.start) * signals.timing.clock_hz
-        certain = (
-            number
-            for number, phases in enumerate(burst.phases[index:], index)
-            if max(phases) + doubt + RATIO_CYCLES < 2 * (min(phases) - doubt)
-        )
-        shown = next(certain, None)
-        self._coarse = shown is None
-        low, high = burst.phases[index if shown is None else shown]
-        phases = f"low for {log.span(low)} and high for {log.span(high)}"
-        if shown is None:
-            rate = hertz(1 / signals.sample_period_s(burst.start))
-            what = f"Sampled at {rate}, a bit looks {phases}, which is neither a 0 nor a 1"
-            log.report("config.sample_rate", what, cause="bit", at=burst.start)
-        else:
-            what = f"Bit {shown} was {phases}; one must be at least twice the other"
-            log.report("easyscale.bit_ratio", what, at=burst.start)
-
-    def _wrong_address(self, burst: Burst) -> None:
-        address, word = burst.word >> spec.ADDRESS_LSB, burst.word
-        first_low, others = burst.phases[0][0], max(map(max, burst.phases[1:]))
-        if _reversed(word, 8) == spec.ADDRESS:
-            cause, hint = "order", ": it was sent most significant bit first, not least"
-        elif word & 0xFF == spec.ADDRESS:
-            cause, hint = "bytes", ": the address byte was sent first, not last"
-        elif first_low > 2 * others:
-            cause = "detection"
-            hint = ": a detection pattern, sent again with no shutdown, was read as its first bit"
-        else:
-            cause, hint = str(address), ""
-        what = f"A frame had the address {address:#04x}, not {spec.ADDRESS:#04x}{hint}"
-        self._log.report("easyscale.address", what, cause=cause, at=burst.start)
-
     def _driven(self) -> None:
-        signals, levels = self._signals, self._signals.levels
+        log, signals, levels = self._log, self._signals, self._signals.levels
         if not levels[self._pull]:
             self._interrupted = False
             return
         waited = signals.cycle - signals.since[self._pull]
         if not levels[self._roles.enable] and waited > self._handover and not self._interrupted:
             self._interrupted = True
-            what = (
-                f"EN was driven low {self._log.span(waited)} into an acknowledge, "
-                f"which may last {duration(spec.T_ACKN_MAX)}"
-            )
-            self._log.report("easyscale.t_ackn", what)
+            if not log.wave_on_enable:
+                what = (
+                    f"{log.enable_pin} was driven low {log.span(waited)} into an acknowledge, "
+                    f"which may last {duration(spec.T_ACKN_MAX)}"
+                )
+                log.report("easyscale.t_ackn", what)
 
     def _compare(self) -> None:
-        """Only a real chip's acknowledge keeps a recorded EN low past any end of stream."""
+        """Only a real chip's acknowledge keeps a recorded line low past any end of stream."""
         assert self._asked
-        (burst, ended), signals = self._asked, self._signals
+        (burst, ended), signals, line = self._asked, self._signals, self._roles.enable
         if signals.levels[SAMPLE_PERIOD] is None:
             return
-        real = (
-            not signals.levels[self._roles.enable]
-            and signals.since[self._roles.enable] <= ended + self._handover
-        )
+        real = not signals.levels[line] and signals.since[line] <= ended + self._handover
         self._real_chip |= real
         if self._real_chip and real != burst.record.acked:
             one, other = ("real chip", "model") if real else ("model", "real chip")
-            what = f"The {one} acknowledged code {burst.word & spec.FULL_CODE}, the {other} not"
+            code = burst.word & self._format.full_code
+            what = f"The {one} acknowledged code {code}, the {other} not"
             self._log.report("easyscale.model_differs", what, cause=real, at=burst.start)
 
 
-def _is_ours(burst: Burst) -> bool:
-    return burst.word >> spec.ADDRESS_LSB == spec.ADDRESS
-
-
-def _reversed(word: int, bits: int) -> int:
-    """The first bits on the wire, read most significant first."""
-    return int(f"{word & (1 << bits) - 1:0{bits}b}"[::-1], 2)
+def _shape(frame: FrameFormat) -> str:
+    order, place = ("most", "beginning with") if frame.msb_first else ("least", "ending in")
+    return f"{order} significant first, {place} {frame.address:#04x}"

@@ -67,6 +67,16 @@ class Log:
         """PWM is high, or a steady wave."""
         return bool(self.signals.levels[WAVE] or self.signals.levels[self.roles.dimming])
 
+    @property
+    def enable_pin(self) -> str:
+        """As the datasheet names the pin that enables the chip, and may carry EasyScale."""
+        return self.pin_name(self.roles.enable)
+
+    @property
+    def wave_on_enable(self) -> bool:
+        """That pin has a generated wave, whose edges arrive only while something traces them."""
+        return self.roles.enable == self.roles.dimming and bool(self.signals.levels[WAVE])
+
     def report(
         self,
         rule: str,
@@ -88,7 +98,7 @@ class Log:
             what = f"This counts all further causes under the rule. The first: {what}"
         if self.repeat(entry, count):
             return entry
-        section = section or self._sections[RULES[rule].topic or rule]
+        section = section or self._sections[rule if rule in self._sections else RULES[rule].topic]
         place = (
             f"datasheet section {section}" if section[:1].isdigit() else f'datasheet "{section}"'
         )

@@ -56,10 +56,14 @@ RULES: dict[str, Rule] = {
     "easyscale.broken_frame": Rule(_DROPPED, "protocol"),
     "easyscale.no_pause": Rule(_DROPPED, "protocol"),
     "easyscale.reserved_bits": Rule("The model ignores them", "protocol"),
+    "easyscale.leaving_zero": Rule(
+        "The model follows; on some real chips SW overshoots, and the chip is destroyed"
+    ),
     "easyscale.model_differs": Rule(_DIFFERS, "protocol"),
     "pwm.frequency": Rule("A real chip may flicker, or misjudge the duty"),
     "pwm.duty": Rule("A real chip may flicker, or stay dark"),
     "pwm.with_easyscale": Rule("The duty does not set the brightness"),
+    "pwm.wrong_pin": Rule("The duty does not set the brightness"),
     "eeprom.busy": Rule("The model answers, but the datasheet does not promise that", "save"),
     "eeprom.save_lost": Rule(
         "The model keeps the old contents; a real EEPROM may be left half written", "save"
@@ -121,6 +125,8 @@ RULES: dict[str, Rule] = {
     "margin.headroom": Rule("Such a chip is dim; a higher supply, or less current, helps"),
     "margin.save_time": Rule("Leave the chip alone for 100 ms after a save"),
     "margin.shutdown": Rule("A real chip may have shut down"),
+    "margin.detection": Rule("A real chip may be in EasyScale mode, and ignore the duty"),
+    "margin.pwm_frequency": Rule("At a low duty, a real chip may start in EasyScale mode"),
     "light.blink": Rule("Someone who looks at the panel sees that"),
     "light.flash": Rule("To avoid it, set the brightness before the LEDs come on"),
 }

@@ -66,7 +66,8 @@ class Simulation:
     def measure_result(self, board: Board, *, supply_pwm: bool) -> None:
         """Measure what a capture or a program has left behind."""
         board.finish_saves()
-        if supply_pwm and board.chip.roles.dimming and not board.level("pwm"):
+        roles = board.chip.roles
+        if supply_pwm and roles.dimming not in ("", roles.enable) and not board.level("pwm"):
             self.note(board, "nothing drove PWM, so it is raised for the measurement")
             board.pin("pwm", 1)
         board.sleep(_SETTLING_S)

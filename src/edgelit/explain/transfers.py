@@ -70,7 +70,9 @@ def _access(access: Access) -> str:
 
 def describe_frame(chip: ChipSpec, frame: Frame) -> str:
     if frame.code is None:
-        return "broke off before its code"
-    share = units.show(frame.code / chip.registers[0].mask, units.FRACTION, 3)
+        return "no code could be read"
+    (code,) = chip.registers[0].fields
+    steps = [step for step in code.values if isinstance(step, int | float)] or range(code.mask + 1)
+    share = units.show(steps[frame.code] / steps[-1], units.FRACTION, 3)
     words = f"{share} of full scale" if frame.accepted else "dropped"
     return f"{words}, acknowledged" if frame.acked else words

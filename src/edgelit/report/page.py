@@ -43,6 +43,7 @@ def render(
         "clockHz": board.timing.clock_hz,
         "cycles": board.cycle,
         "bus": board.chip.bus,
+        "line": board.analog.description.pin_at(board.chip.roles.enable),
         "traces": [trace.for_page() for trace in traces],
         "traffic": traffic,
         "measurements": measurements,

@@ -27,11 +27,16 @@ _ASPECTS = {
 _ASPECT_BY_UNIT = {units.AMPS: "average", units.FRACTION: "duty", units.HERTZ: "frequency"}
 _PLUS_MINUS = ("±", "+-", "+/-")
 _WHOLE_NUMBER = re.compile(r"0x[0-9a-f]+|0b[01]+|[0-9a-f]+h|\d+", re.IGNORECASE)
+_STRING_AND_VALUE = re.compile(r"(led|\d+) (?!\w?A\b|\w?Hz\b|%)", re.IGNORECASE)
 
 
 def expect(words: Words, scope: Scope) -> Action:
     kind = words.skip(*_KINDS)
-    name = words.take("the name of an LED, rail, register or pin").lower()
+    if kind in scope.description.strings and not _STRING_AND_VALUE.match(words.remaining()):
+        # The chip's string is itself called "led".
+        kind, name = "", kind
+    else:
+        name = words.take("the name of an LED, rail, register or pin").lower()
     words.skip("=", "==")
     aspect = words.skip(*_ASPECTS)
     value = words.quantity("the expected value")

@@ -7,7 +7,6 @@ from edgelit.base.description import CELSIUS_RANGE, RAIL_RANGE
 from edgelit.base.errors import InputError
 from edgelit.bench.board import LONGEST_SLEEP_S
 from edgelit.bench.i2c_controller import FREQUENCY_RANGE
-from edgelit_rtl.spec.easyscale import FULL_CODE
 
 from .expect import expect
 from .i2c_tools import TOOLS
@@ -65,13 +64,14 @@ def _easyscale(words: Words, scope: Scope) -> Action:
     scope.require_bus("easyscale")
     if words.skip("detect"):
         return lambda session: session.board.easyscale.detect()
-    text = words.take(f"`detect`, or a code from 0 to {FULL_CODE},")
+    most = scope.description.chip.registers[0].mask
+    text = words.take(f"`detect`, or a code from 0 to {most},")
     try:
         code = units.parse_integer(text)
     except InputError as error:
         raise InputError(f"{error}{suggestion(text, ['detect'])}") from None
-    if not 0 <= code <= FULL_CODE:
-        raise InputError(f"the code must be from 0 to {FULL_CODE}, not {text}")
+    if not 0 <= code <= most:
+        raise InputError(f"the code must be from 0 to {most}, not {text}")
     ack = bool(words.skip("ack"))
     return lambda session: session.board.easyscale.send(code, ack=ack)
 

@@ -21,6 +21,7 @@ _SECTIONS = {
     "strings": "8.3.9",
     "easyscale.not_detected": "8.4.1",
     "pwm.frequency": "7.3",
+    "pwm.wrong_pin": "8.4.2",
     "pwm.with_easyscale": "8.3.7",
     "sequence.undervoltage": "8.3.8",
     "sequence.thermal": "8.3.11",

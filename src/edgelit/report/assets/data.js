@@ -95,12 +95,12 @@ class Traffic {
   static LONGEST_PHASE = 450e-6;
   static FRAME_EDGES = 50;
 
-  constructor(rows, bus, traces, duration) {
+  constructor(rows, bus, line, traces, duration) {
     const pin = (name) => traces.find((trace) => trace.name === name);
     this.items = rows.map(([time, taken, wire, words]) => ({ time, taken, wire, words }));
     this.name = bus === "i2c" ? "I2C" : "EasyScale";
     this.duration = duration;
-    [this.scl, this.sda, this.en] = [pin("scl"), pin("sda"), pin("en")];
+    [this.scl, this.sda, this.en] = [pin("scl"), pin("sda"), pin(line)];
   }
 
   indexAt(time) {

@@ -118,7 +118,7 @@ async function start() {
   const run = JSON.parse(element("#data").textContent);
   const duration = Math.max(run.cycles / run.clockHz, Plot.SHORTEST);
   const traces = await Promise.all(run.traces.map((trace) => Trace.load(trace, run.clockHz)));
-  const traffic = new Traffic(run.traffic.rows, run.bus, traces, duration);
+  const traffic = new Traffic(run.traffic.rows, run.bus, run.line, traces, duration);
   const findings = [...document.querySelectorAll(".finding")];
   const findingTimes = findings.map((button) => Number(button.dataset.time));
   const plot = new Plot(element("#plot"), element("#axis"), duration, findingTimes);
