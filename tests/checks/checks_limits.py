@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 BIAS, MIXED, ONE_WIRE, PUMP = "tps65154", "tps61177a", "tps61162d", "tps60251"
+ONE_PIN = "tps61165"
 
 
 @dataclass

@@ -5,7 +5,7 @@ The values are worked out from the datasheets. `{}` stands for one, in the setti
 
 from typing import NamedTuple
 
-from checks_limits import BIAS, MIXED, ONE_WIRE, PUMP
+from checks_limits import BIAS, MIXED, ONE_PIN, ONE_WIRE, PUMP
 
 
 class Case(NamedTuple):
@@ -187,3 +187,56 @@ DIMMED += "pin en low; sleep 1s; pin en high"
 case("light.flash", "7.3.5", MIXED, "", f"{DIMMED}; sleep 30ms", 5, 4, "20 mA", "19 mA")
 case("light.flash", "7.3.5", MIXED, "",
      f"{DIMMED.format(0)}; sleep {{}}ms; i2cset -y 1 0x2c 0xa1 0; sleep 30ms", 1, 30, "15 mA")
+
+# The TPS61165
+
+CTRL_AT = "supply {}V; pin ctrl high; sleep 10ms"
+CODE_14 = "supply 3.6V; easyscale detect; easyscale 14; sleep 10ms"
+case("limit.supply", "7.2", ONE_PIN, "", "supply {}V; sleep 1us", 18, 18.1, "18 V")
+case("limit.supply", "7.2", ONE_PIN, "", CTRL_AT, 3, 2.99, "3 V")
+case("limit.temperature", "7.2", ONE_PIN, "", HEAT, 125, 126, "recommended 125 °C")
+case("limit.temperature", "7.1", ONE_PIN, "", HEAT, 150, 151, "rating of 150 °C")
+case("limit.inductor", "7.2", ONE_PIN, "inductor={}", CTRL_AT.format(5), "10uH", "9uH", "10 µH")
+case("limit.inductor", "7.2", ONE_PIN, "inductor={}", CTRL_AT.format(5), "22uH", "23uH", "22 µH")
+case("limit.output_voltage", "7.2", ONE_PIN, "string_voltage=9.8", CTRL_AT, 10, 10.1, "above the")
+case("limit.output_voltage", "8.4.1", ONE_PIN, "string_voltage=9.8", "supply {}V; sleep 2ms", 9.8,
+     9.9, "In shutdown", "stay lit")
+# The examples of 9.1.1: from 3 V to 26 V at most 110 mA, and from 5 V to 32 V at most 150 mA.
+case("limit.inductor_current", "9.1.1", ONE_PIN, "string_voltage=25.8; inductor=22uH; r_set={}",
+     CTRL_AT.format(3), 0.2 / 0.110, 0.2 / 0.115, "115 mA", "1.2 A")
+case("limit.inductor_current", "9.1.1", ONE_PIN, "string_voltage=31.8; inductor=22uH; r_set={}",
+     CTRL_AT.format(5), 0.2 / 0.150, 0.2 / 0.152, "152 mA")
+# At worst 1 MHz and 80 %: 8 mA for each mA of the string, and 96 mA of ripple.
+case("margin.inductor_current", "7.4", ONE_PIN, "string_voltage=31.8; inductor=22uH; r_set={}",
+     CTRL_AT.format(5), 0.2 / 0.107, 0.2 / 0.109, "960 mA")
+case("limit.duty", "7.4", ONE_PIN, "string_voltage=35.8", CTRL_AT, 2.53, 2.51, "93 %")
+case("margin.duty", "7.4", ONE_PIN, "string_voltage=31.8", CTRL_AT, 3.2, 3.19, "90 %")
+case("sequence.overvoltage", "8.3.2", ONE_PIN, "string_voltage={}", CTRL_AT.format(5), 37.8, 37.81,
+     "38 V", "0.2 V more")
+case("margin.overvoltage", "7.4", ONE_PIN, "string_voltage={}", CTRL_AT.format(5), 36.79, 36.8,
+     "37 V")
+case("margin.uvlo", "7.4", ONE_PIN, "", CTRL_AT, 2.57, 2.56, "2.57 V")
+case("sequence.thermal", "8.3.4", ONE_PIN, "", f"{CODE_14}; temperature {{}}C; sleep 1ms", 159, 160)
+case("sequence.undervoltage", "8.3.3", ONE_PIN, "", f"{CODE_14}; {DIP(3.6)}", 2.2, 2.19,
+     "lost CODE, EasyScale mode", "full scale")
+CTRL_LOW = "pin ctrl low; sleep {}ms; pin ctrl high; sleep 10ms"
+case("margin.shutdown", "7.4", ONE_PIN, "", f"{CODE_14}; {CTRL_LOW}", 1, 1.01, "CTRL was low")
+case("margin.detection", "9.2.1.2.1", ONE_PIN, "",
+     f"supply 3.6V; pin ctrl high; sleep 150us; {CTRL_LOW}", 0.16, 0.161, "161 µs", "160 µs")
+case("margin.detection", "9.2.1.2.1", ONE_PIN, "",
+     f"supply 3.6V; pin ctrl high; sleep 150us; {CTRL_LOW}", 0.26, 0.259, "259 µs")
+case("margin.detection", "9.2.1.2.1", ONE_PIN, "", "supply 3.6V; pwm 5kHz {}%; sleep 2ms", 20, 19,
+     "162 µs")
+case("margin.pwm_frequency", "9.2.1.2.2", ONE_PIN, "", "supply 3.6V; pwm {}Hz 50%; sleep 2ms", 6500,
+     6490, "6.5 kHz")
+# It is dark for the window and the soft start's first step after the low. In PWM mode it is lit for
+# 1 ms of the low, and in EasyScale mode for 2.5 ms.
+case("light.blink", "8.4.1", ONE_PIN, "", f"{CTRL_AT.format(3.6)}; {CTRL_LOW}", 99.9, 99.7,
+     "CTRL was low")
+case("light.blink", "8.4.1", ONE_PIN, "", f"{CODE_14}; {CTRL_LOW}", 101.4, 101.2, "CTRL was low")
+case("light.flash", "9.2.1.2.1", ONE_PIN, "",
+     f"{CODE_14}; pin ctrl low; sleep 3ms; {{}}; sleep 9ms", "easyscale detect", "pin ctrl high",
+     "lost EasyScale mode", "20 mA", "5 mA")
+case("light.flash", "9.2.1.2.1", ONE_PIN, "",
+     f"{CODE_14}; supply {{}}V; sleep 1ms; supply 3.6V; easyscale detect; sleep 9ms", 3, 0,
+     "lost CODE")

@@ -61,7 +61,16 @@ SECTIONS = {
         "8.3.9 Overvoltage Protection": ("sequence.overvoltage",),
         "8.3.11 Thermal Shutdown": ("sequence.thermal",),
         "8.4.1 One-Wire Digital Interface": ("easyscale.not_detected",),
+        "8.4.2 PWM Control Interface": ("pwm.wrong_pin",),
         "8.5.1 EasyScale Programming": ("easyscale.*",),
+    },
+    "tps61165": {
+        "7.2 Recommended Operating Conditions": ("pwm.frequency",),
+        "7.5 Timing Requirements": ("easyscale.t_*", "easyscale.*_phase"),
+        "8.3.2 Open LED Protection": ("sequence.overvoltage",),
+        "9.2.1.2.1 Dimming Mode Selection": ("easyscale.not_detected", "pwm.with_easyscale"),
+        "9.2.1.2.4 EasyScale: One-Wire Digital Dimming": ("easyscale.*",),
+        "9.3 Do's and Don'ts": ("easyscale.leaving_zero",),
     },
     # This datasheet's sections have no numbers.
     "tps60251": {

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import checks_capture_limits  # noqa: F401
 import checks_chip_limits  # noqa: F401
+import checks_ctrl_limits  # noqa: F401
 import checks_pin_limits  # noqa: F401
 import pytest
 from checks_limits import LIMITS

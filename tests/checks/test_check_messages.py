@@ -5,7 +5,7 @@ import re
 from bisect import bisect_right
 
 import pytest
-from checks_limits import BIAS, MIXED, ONE_WIRE, PUMP
+from checks_limits import BIAS, MIXED, ONE_PIN, ONE_WIRE, PUMP
 
 from edgelit import Board, Observer
 from edgelit.base import units
@@ -21,8 +21,8 @@ COMMON = (
     "supply off; sleep {wait}; supply {good}V",
     "pin en low; sleep {wait}; pin en high",
     "temperature 165C; sleep {wait}; temperature 25C",
-    *("string 1 open", "string 2 grounded", "string 1 ok; string 2 ok"),
 )
+STRINGS = ("string 1 open", "string 2 grounded", "string 1 ok; string 2 ok")
 PWM = ("pin pwm high", "pin pwm high", "pin pwm low", "pwm 2kHz 30%")
 #: The typical supply, supplies that are too low, how it is lit, and statements of its own.
 CHIPS = {
@@ -39,6 +39,16 @@ CHIPS = {
                 "easyscale {code} ack",
                 "pin en low; sleep 3ms; easyscale detect",
             ),
+            "pin en low; sleep 3us; pin en high; sleep 7us; pin en low; sleep {wait}; pin en high",
+        ),
+    ),
+    ONE_PIN: (
+        3.6,
+        (1, 2.1),
+        "pin en low; easyscale detect; easyscale 9",
+        (
+            *("pwm 20kHz 30%", "pwm 300Hz 50%", "easyscale {nibble}", "easyscale {nibble} ack"),
+            "pin en low; sleep 3ms; easyscale detect",
             "pin en low; sleep 3us; pin en high; sleep 7us; pin en low; sleep {wait}; pin en high",
         ),
     ),
@@ -111,18 +121,22 @@ def claims(record, probe):
     if "have stayed dark" in message:
         yield "never", not probe.brightest(at + LAG, at + 0.5)
     if "its code was not taken" in message or "frame was ignored" in message:
-        yield "dropped", len(probe.values_of("CODE", at + LAG, at + 240e-6) - {511}) <= 1
+        frame, default = probe.board.chip.frame, probe.board.chip.registers[0].default
+        codes = probe.values_of("CODE", at + LAG, at + frame.frame_bits * 10e-6)
+        yield "dropped", len(codes - {default}) <= 1
     yield "unchanged", "did not change" not in message
 
 
 def random_script(chip, seed):
     pick = random.Random(seed)
     good, lows, lit, own = CHIPS[chip]
+    faults = ("string 1 open", "string 1 ok") if chip == ONE_PIN else STRINGS
+    statements = (*COMMON, *faults, *own, *own)
     lines = [f"supply {good}V; pin en high; {lit}; sleep 6ms"]
     for _ in range(pick.randint(1, 8)):
         blanks = {"good": good, "low": pick.choice(lows), "wait": pick.choice(WAITS)}
         blanks |= {"nibble": pick.randrange(16), "code": pick.randrange(512)}
-        lines += pick.choice((*COMMON, *own, *own)).format(**blanks), f"sleep {pick.choice(WAITS)}"
+        lines += pick.choice(statements).format(**blanks), f"sleep {pick.choice(WAITS)}"
     return "; ".join(lines)
 
 

@@ -1,7 +1,7 @@
 """Ratings, margins and light: each rule on both sides of its limit, and whole verdicts."""
 
 import pytest
-from checks_limits import BIAS, MIXED, ONE_WIRE, PUMP
+from checks_limits import BIAS, MIXED, ONE_PIN, ONE_WIRE, PUMP
 from checks_ratings import CASES, CODE_50, LOW_UVLO, ON, SAVED
 
 from tests.support.boards import rules, run
@@ -57,6 +57,14 @@ VERDICTS = [
     (ONE_WIRE, "", f"string 2 unused; supply 3.6V; {ON}", "", ""),
     (BIAS, "", f"string 6 unused; supply 3.3V; {ON}", "", ""),
     (BIAS, "vbat=0", "supply 3.3V; sleep 70ms", "", ""),
+    # Its figure 8 needs more of the switch than the weakest chip has.
+    (ONE_PIN, "r_set=0.57; string_voltage=11.8; inductor=10uH",
+     "supply 5V; pin ctrl high; sleep 9ms", "", "margin.inductor_current"),
+    (ONE_PIN, "", "supply 3.6V; pwm 5kHz 10%; sleep 9ms", "",
+     "margin.pwm_frequency margin.detection"),
+    (ONE_PIN, "", "supply 3.6V; pwm 1kHz 50%; sleep 9ms", "pwm.frequency pwm.with_easyscale", ""),
+    (ONE_PIN, "r_set=0.57", "supply 3.6V; pin ctrl high; sleep 9ms", "", "limit.inductor_current"),
+    (ONE_PIN, "", f"pin ctrl high; {RAMP}", "", ""),
     # A limit that rests on a guess is a caution, unless no usual value would mend it.
     (PUMP, "", HELD, "", "limit.headroom"),
     (MIXED, "", FULL, "config.assumption", "limit.inductor_current"),
@@ -172,6 +180,17 @@ PROCEDURES = {
         "inductor=10uH",
         "supply 6.5V; pin pwm high; easyscale detect; sleep 5ms; easyscale 9 ack; sleep 1s;"
         "pin en low; sleep 1s",
+    ),
+    "TPS61165 figure 17 with PWM": (
+        ONE_PIN,
+        "r_set=1.1; string_voltage=9.6; inductor=10uH",
+        "supply 3V; pwm 6.5kHz 1%; sleep 1s; pwm 100kHz 99%; sleep 1s; pin ctrl low; sleep 1s",
+    ),
+    "TPS61165 9.2.1.2 and 9.3 with EasyScale": (
+        ONE_PIN,
+        "",
+        "supply 3.6V; easyscale detect; easyscale 9 ack; sleep 1s; easyscale 0; sleep 1s;"
+        "pin ctrl low; sleep 3ms; easyscale detect; easyscale 20; sleep 1s",
     ),
     "TPS60251 figure 20": (
         PUMP,

@@ -1,7 +1,18 @@
 """TPS61165: boost driver for one string, with enable, PWM and EasyScale on one pin (SLVS790E)."""
 
 from . import easyscale
-from .schema import ChipSpec, Field, Kind, Port, Register, Roles, Target, led_ports, register_ports
+from .schema import (
+    ChipSpec,
+    Field,
+    Kind,
+    Port,
+    Register,
+    Roles,
+    Target,
+    figures,
+    led_ports,
+    register_ports,
+)
 from .timing import MS, US
 
 FRAME = easyscale.FRAME_16
@@ -39,6 +50,55 @@ CODE = Register(
     port_name="code",
 )
 
+RATINGS = {
+    **figures(
+        "7.1",
+        supply_rating=("VIN", "V", -0.3, None, 20),
+        control_rating=("CTRL", "V", -0.3, None, 20),
+        feedback_rating=("FB and COMP", "V", -0.3, None, 3),
+        switch_rating=("SW", "V", -0.3, None, 40),
+        junction_rating=("Junction temperature", "°C", -40, None, 150),
+        storage=("Storage temperature", "°C", -65, None, 150),
+    ),
+    **figures(
+        "7.2",
+        supply=("VIN", "V", SUPPLY_VOLTS[0], None, SUPPLY_VOLTS[1]),
+        output=("Output", "V", None, None, 38),
+        step_up=("Output less input", "V", 0, None, None),
+        inductor=("Inductor", "H", 10e-6, None, 22e-6),
+        pwm=("PWM frequency", "Hz", PWM_HZ[0], None, PWM_HZ[1]),
+        input_capacitor=("Input capacitor", "F", 1e-6, None, None),
+        capacitor=("Output capacitor", "F", 1e-6, None, 10e-6),
+        ambient=("Air temperature", "°C", -40, None, 85),
+        junction=("Junction temperature", "°C", -40, None, 125),
+    ),
+    **figures(
+        "7.4",
+        quiescent=("Supply current, switching with no load", "A", None, None, 2.3e-3),
+        standby=("Supply current in shutdown", "A", None, None, 1e-6),
+        uvlo_falling=("UVLO, falling", "V", None, UVLO_FALLING_VOLTS, 2.5),
+        control_levels=("Threshold of CTRL", "V", 0.4, None, 1.2),
+        pull_down=("Pull-down of CTRL", "Ω", 400e3, 800e3, 1600e3),
+        ctrl_shutdown=("Low on CTRL that must shut it down", "s", CTRL_SHUTDOWN / 1e9, None, None),
+        headroom=("FB at full scale", "V", 0.196, 0.2, 0.204),
+        accuracy=("Error of FB at 50 mV and at 20 mV", "V", -0.003, None, 0.003),
+        bias=("Bias current of FB", "A", None, None, 2e-6),
+        switching=("Switching frequency", "Hz", 1e6, SWITCHING_HZ[0], 1.5e6),
+        max_duty=("Switch's greatest duty", "", 0.9, 0.93, None),
+        amplifier=("Error amplifier's transconductance", "S", 240e-6, 320e-6, 400e-6),
+        switch_resistance=("Switch's resistance at 3.6 V", "Ω", None, 0.3, 0.6),
+        leakage=("Leakage of the switch", "A", None, None, 1e-6),
+        switch_limit=("Switch's current limit", "A", 0.96, 1.2, 1.44),
+        start_limit=("Switch's current limit in the first 5 ms", "A", None, 0.7, None),
+        overvoltage=("Open-LED threshold of SW", "V", 37, SW_OVP_VOLTS, 39),
+        thermal=("Thermal shutdown", "°C", None, SHUTDOWN_CELSIUS, None),
+    ),
+    # Both worked examples hold from 86 %. The minimum is our own allowance for a poorer design.
+    **figures("9.1.1", efficiency=("Efficiency, for equation 2", "", 0.8, 0.86, None)),
+    **figures("9.2.1.2.1", pwm_low=("Low that is surely no detection", "s", None, None, 160e-6)),
+    **figures("9.2.1.2.2", best_pwm=("PWM frequency that is advised", "Hz", 6500, None, PWM_HZ[1])),
+}
+
 SPEC = ChipSpec(
     name="tps61165",
     title="Boost driver for one string, with 16-bit EasyScale",
@@ -67,6 +127,7 @@ SPEC = ChipSpec(
     ),
     open_drain={"ctrl_i": "ctrl_oe"},
     parameters={"switching_hz": SWITCHING_HZ[0]},
+    ratings=RATINGS,
     roles=Roles(
         enable="ctrl_i",
         dimming="ctrl_i",

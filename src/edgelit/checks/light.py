@@ -15,21 +15,26 @@ _SAME_MOMENT = 8
 
 
 class Light(AccessRules):
-    def __init__(self, log: Log, load: Load, register: str = "") -> None:
-        """`register` holds the brightness, in a chip that a restart can make brighter."""
+    def __init__(self, log: Log, load: Load, register: str = "", dark_before: int = 0) -> None:
+        """`register` holds the brightness, in a chip that a restart can make brighter.
+
+        The low that shuts a chip down may put its LEDs out `dark_before` ns sooner.
+        """
         self._log, self._signals, self._load, self._register = log, log.signals, load, register
         self._blink = log.signals.timing.cycles(BLINK)
+        self._dark_before = log.signals.timing.cycles(dark_before)
         self._dark_from = LONG_AGO
         #: Why the converter stopped under a lit panel, until it is lit again.
         self._cause = ""
         self._dipped = self._told = False
-        #: The full-scale current and the PWM duty of the panel when it was last lit.
-        self._before = self._now = (0.0, 0.0)
+        #: The full-scale current, the PWM duty and the register of the panel when it was last lit.
+        self._before = self._now = (0.0, 0.0, 0)
         self._flash: tuple[Entry, float] | None = None
         load.listeners.append(self._light_changed)
         log.signals.watch(self._converter_changed, log.roles.converter)
+        self._port = log.chip.register(register).port if register else ""
         if register:
-            log.signals.watch(self._note_brightness, WAVE, log.chip.register(register).port)
+            log.signals.watch(self._note_brightness, WAVE, self._port)
             log.signals.watch(self._frame_taken, log.roles.accepted)
 
     def access(self, access: Access) -> None:
@@ -54,7 +59,7 @@ class Light(AccessRules):
         levels = self._signals.levels
         if self._load.lit and levels[self._log.roles.running]:
             duty = levels[WAVE][2] / levels[WAVE][1] if levels[WAVE] else 1
-            self._now = (self._log.analog.full_scale_ma(levels), duty)
+            self._now = (self._log.analog.full_scale_ma(levels), duty, levels.get(self._port, 0))
 
     def _light_changed(self) -> None:
         if not self._load.lit:
@@ -73,7 +78,8 @@ class Light(AccessRules):
             self._signals.levels,
             self._log.roles,
         )
-        was_lit = signals.cycle - self._dark_from <= _SAME_MOMENT and self._load.pulsing
+        moment = _SAME_MOMENT + (0 if levels[roles.running] else self._dark_before)
+        was_lit = signals.cycle - self._dark_from <= moment and self._load.pulsing
         if levels[roles.converter] or not was_lit:
             return
         # A dip may be over before the converter has stopped.
@@ -90,6 +96,7 @@ class Light(AccessRules):
             self._cause = "a fault latched the chip off"
         else:
             pins = [pin for pin in (roles.enable, roles.dimming) if pin and not levels[pin]]
+            pins = [roles.enable] if log.wave_on_enable else pins
             self._cause = f"{log.pin_name(pins[0])} was low" if pins else "the chip was shut down"
 
     def _restarted(self, dark_cycles: int) -> None:
@@ -98,12 +105,13 @@ class Light(AccessRules):
         if brief:
             what = f"As {self._cause}, the panel went dark for at least {log.span(dark_cycles)}"
             log.report("light.blink", what, cause=self._cause.split(" was")[0], at=self._dark_from)
-        (before, old_duty), (now, duty) = self._before, self._now
+        (before, old_duty, old_code), (now, duty, code) = self._before, self._now
         # After a real pause and no detection, it is the PWM pin that asks for the brightness.
         by_pwm = detected and not (levels[detected] or brief or self._dipped)
         if self._register and not (self._told or by_pwm) and now * min(duty / old_duty, 1) > before:
+            lost = "EasyScale mode" if detected and code == old_code else self._register
             what = (
-                f"As {self._cause}, the chip lost {self._register}, and restarted at a full scale "
+                f"As {self._cause}, the chip lost {lost}, and restarted at a full scale "
                 f"of {amps(now / 1e3)}, where it had been {amps(before / 1e3)}"
             )
             self._flash = (log.report("light.flash", what), now)

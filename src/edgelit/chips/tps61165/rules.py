@@ -1,38 +1,121 @@
 """The rules of the TPS61165, and where its datasheet states them."""
 
 from edgelit.checks.access import AccessRules
-from edgelit.checks.log import Log, volts
+from edgelit.checks.boost_limits import boost_limits
+from edgelit.checks.input_levels import InputLevels
+from edgelit.checks.light import Light
+from edgelit.checks.load import Load
+from edgelit.checks.lockout import Lockout
+from edgelit.checks.log import Log, duration, volts
 from edgelit.checks.protection import watch_heat, watch_latch
 from edgelit.checks.rulebook import Rulebook
-from edgelit.checks.supply import starts_and_stops, watch_lockout
+from edgelit.checks.shutdown_margin import watch_long_lows
+from edgelit.checks.supply import starts_and_stops, watch_worst_lockout
 from edgelit_rtl.spec import tps61165 as spec
+from edgelit_rtl.spec.timing import MS
+
+from .ctrl import CtrlPwm
+from .window import DoubtfulLows
 
 _SECTIONS = {
     "bus timing": "7.5",
     "protocol": "9.2.1.2.4",
+    "easyscale.t_es_delay": "7.4",
+    "easyscale.t_es_det": "7.4",
+    "easyscale.t_es_win": "7.4",
     "easyscale.not_detected": "9.2.1.2.1",
+    "easyscale.leaving_zero": "9.3",
+    "pwm.with_easyscale": "9.2.1.2.1",
     "sequence.undervoltage": "8.3.3",
     "sequence.thermal": "8.3.4",
     "sequence.overvoltage": "8.3.2",
+    "light.blink": "8.4.1",
+    "light.flash": "9.2.1.2.1",
 }
+_INPUTS = {"ctrl": InputLevels(0.4, 1.2, "7.4")}
+_RESTART = "It restarts in PWM mode, which is full scale while CTRL is high"
+#: A supply and a rise of CTRL this close together are one step.
+_ONE_STEP = 1 * MS
 
 
-def _attach(log: Log) -> list[AccessRules]:
-    levels, falling = log.signals.levels, spec.UVLO_FALLING_VOLTS
-    watch_lockout(log, lambda: starts_and_stops(falling + spec.UVLO_HYSTERESIS_VOLTS, falling))
+def _watch_leaving_zero(log: Log) -> None:
+    """The first frame after a shutdown is not blamed, for that is the datasheet's own remedy."""
+    levels, zero_was_sent = log.signals.levels, False
 
+    def changed() -> None:
+        nonlocal zero_was_sent
+        if not levels["awake"]:
+            zero_was_sent = False
+        elif levels["accepted"]:
+            if zero_was_sent and levels["code"]:
+                what = (
+                    f"A frame raised the code from 0 to {levels['code']}, which may bypass the "
+                    f"soft start; first hold CTRL low for {duration(spec.CTRL_SHUTDOWN)}"
+                )
+                log.report("easyscale.leaving_zero", what)
+            zero_was_sent = not levels["code"]
+
+    log.signals.watch(changed, "accepted", "awake")
+
+
+def _watch_open_led(log: Log) -> None:
     def latched() -> None:
-        needs = f"needs {volts(log.settings['string_voltage'])}, and R_SET 200 mV more"
-        cause = "is open" if levels["string.led"] == "open" else needs
+        string, sense = log.settings["string_voltage"], log.ratings["headroom"].typical
+        cause = f"needs {volts(string)}, and R_SET {volts(sense)} more"
+        cause = "is open" if log.signals.levels["string.led"] == "open" else cause
+        limit = volts(log.ratings["overvoltage"].typical)
         log.report(
             "sequence.overvoltage",
-            f"SW reached its limit of {volts(spec.SW_OVP_VOLTS)}, as the string {cause}",
+            f"SW reached its limit of {limit}, as the string {cause}",
             consequence="The LEDs are dark until the chip has been shut down",
         )
 
     watch_latch(log, latched)
+
+
+def _watch_shutdown_path(log: Log) -> None:
+    """The inductor and the diode join the supply to the string, also in shutdown."""
+    signals, levels, string = log.signals, log.signals.levels, log.settings["string_voltage"]
+
+    def lasted() -> None:
+        guessed = "string_voltage" in log.analog.guesses
+        what = (
+            f"In shutdown, the supply of {volts(levels['supply'])} was above the string's "
+            f"{volts(string)}{', which is our guess; set string_voltage' * guessed}"
+        )
+        log.report(
+            "limit.output_voltage",
+            what,
+            cause="shutdown",
+            consequence="Real LEDs stay lit, through the inductor and the diode",
+            section="8.4.1",
+            caution=guessed,
+        )
+
+    def changed() -> None:
+        signals.cancel(lasted)
+        if not levels["awake"] and levels["supply"] > string and log.analog.conducts("led"):
+            signals.alarm(lasted, signals.cycle + signals.timing.cycles(_ONE_STEP))
+
+    signals.watch(changed, "supply", "awake", "string.led")
+
+
+def _attach(log: Log) -> list[AccessRules]:
+    ratings, hysteresis = log.ratings, spec.UVLO_HYSTERESIS_VOLTS
+    typical, highest = ratings["uvlo_falling"].typical, ratings["uvlo_falling"].maximum
+    uvlo = starts_and_stops(typical + hysteresis, typical)
+    Lockout(log, lambda: uvlo, holds={"easyscale": "EasyScale mode"}, restart=_RESTART)
+    watch_worst_lockout(log, "7.4", lambda: (highest + hysteresis, highest))
+    watch_long_lows(log, "ctrl_i", ratings["ctrl_shutdown"], "awake")
+    load = Load(log, boost_limits("r_set"))
+    Light(log, load, "CODE", dark_before=spec.CTRL_SHUTDOWN - spec.PWM_STEADY)
     watch_heat(log, spec.SHUTDOWN_CELSIUS)
+    _watch_open_led(log)
+    _watch_shutdown_path(log)
+    _watch_leaving_zero(log)
+    CtrlPwm(log)
+    DoubtfulLows(log)
     return []
 
 
-RULEBOOK = Rulebook(_SECTIONS, _attach, shutdown_low=spec.CTRL_SHUTDOWN)
+RULEBOOK = Rulebook(_SECTIONS, _attach, shutdown_low=spec.CTRL_SHUTDOWN, inputs=_INPUTS)

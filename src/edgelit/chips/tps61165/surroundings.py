@@ -1,48 +1,62 @@
 """Around the TPS61165: one string, and the resistor in series that senses its current."""
 
+from dataclasses import replace
+
+from edgelit.base.boost import Boost, inductor, string_voltage
 from edgelit.base.description import Description, Setting
-from edgelit.base.surroundings import Surroundings, Values, string_voltage
+from edgelit.base.surroundings import Values
 from edgelit.base.units import HERTZ, OHMS
 from edgelit_rtl.spec import tps61165 as spec
+from edgelit_rtl.spec.schema import Figure
 from edgelit_rtl.spec.timing import FULL_DUTY
 
-FULL_MILLIVOLTS = spec.FB_MILLIVOLTS[-1]
+_FULL_MILLIVOLTS = spec.FB_MILLIVOLTS[-1]
 _FASTEST, _SLOWEST = spec.SWITCHING_HZ
+_OHMS = (0.1, 1e4)
 
 
-class TPS61165(Surroundings):
+class TPS61165(Boost):
     description = Description(
         spec.SPEC,
         pins={"ctrl": ("ctrl", "en", "pwm")},
         settings=(
-            Setting("r_set", "Resistor from FB to ground", OHMS, spec.DEFAULT_R_SET_OHMS, 0.1, 1e4),
-            string_voltage(19.0),
+            Setting("r_set", "Resistor at FB", OHMS, spec.DEFAULT_R_SET_OHMS, *_OHMS, usual=_OHMS),
+            string_voltage(19.0, longest=37.8),
+            inductor(10e-6, spec.RATINGS["inductor"]),
             Setting("switching_hz", "Clock of the boost", HERTZ, _FASTEST, _SLOWEST, _FASTEST),
         ),
         typical_volts=3.6,
         supply_volts=spec.SUPPLY_VOLTS,
-        max_volts=20.0,
+        max_volts=spec.RATINGS["supply_rating"].maximum,
         enables=("ctrl",),
         string_states=("ok", "open"),
     )
     start_up_s = 8e-3
-    sw_ovp_volts = spec.SW_OVP_VOLTS
-
-    @property
-    def output_volts(self) -> float:
-        """What the string and R_SET need together, at full scale."""
-        return round(self.settings["string_voltage"] + FULL_MILLIVOLTS / 1e3, 9)
 
     def comparators(self, feedback: Values) -> dict[str, int]:
         falling = spec.UVLO_FALLING_VOLTS
-        starved = not self.conducts("led") or self.output_volts > self.sw_ovp_volts
+        # A boost that is at its limit cannot bring FB up either.
+        at_limit = self._at_limit(feedback, "open")
         return {
             "vin_ok": self._supply_above("uvlo", falling + spec.UVLO_HYSTERESIS_VOLTS, falling),
             "hot": self._hot(spec.SHUTDOWN_CELSIUS, spec.HYSTERESIS_CELSIUS),
-            "sw_ovp": starved and feedback["boost_en"],
-            "fb_low": starved,
+            "sw_ovp": at_limit,
+            "fb_low": at_limit,
         }
 
     def sink_ma(self, led: str, values: Values) -> float:
-        millivolts = values["level"] * (1 if values["easyscale"] else FULL_MILLIVOLTS / FULL_DUTY)
+        millivolts = values["level"] * (1 if values["easyscale"] else _FULL_MILLIVOLTS / FULL_DUTY)
         return millivolts * values["ramp"] / spec.SOFT_START_STEPS / self.settings["r_set"]
+
+    def load(self, values: Values) -> dict[str, float]:
+        """From the soft start's first step, this is the current that it rises to."""
+        ramp = spec.SOFT_START_STEPS if values["ramp"] else 0
+        return super().load({**values, "ramp": ramp})
+
+    def full_scale_ma(self, values: Values) -> float:
+        millivolts = spec.FB_MILLIVOLTS[values["code"] if values["easyscale"] else -1]
+        return millivolts / self.settings["r_set"]
+
+    def switching(self, values: Values) -> Figure:
+        row, hertz = self.ratings["switching"], self.settings["switching_hz"]
+        return replace(row, minimum=row.minimum * hertz / row.typical, typical=hertz)

@@ -1,0 +1,58 @@
+"""Lows inside the detection window that a real chip may take for the EasyScale pattern."""
+
+from edgelit.checks.easyscale_wire import ANSWER_CYCLES
+from edgelit.checks.log import Log, duration
+from edgelit.checks.signals import WAVE
+from edgelit_rtl.spec import easyscale
+from edgelit_rtl.spec.timing import SECOND
+
+
+class DoubtfulLows:
+    def __init__(self, log: Log) -> None:
+        self._log, self._signals, self._levels = log, log.signals, log.signals.levels
+        self._row = log.ratings["pwm_low"]
+        self._safe = round(self._row.maximum * SECOND)
+        self._window = log.signals.timing.cycles_up(easyscale.T_ES_WIN)
+        #: While the window is open: CTRL's level or wave, and the cycle from which it has had it.
+        self._state: int | tuple[int, int, int] | None = None
+        self._since = 0
+        #: The longest low so far in this window, and its first cycle.
+        self._longest = (0, 0)
+        log.signals.watch(self._woke, "awake")
+        log.signals.watch(self._moved, WAVE, "ctrl_i")
+
+    def _woke(self) -> None:
+        signals = self._signals
+        self._state, self._since, self._longest = None, signals.cycle, (0, 0)
+        signals.cancel(self._closed)
+        if self._levels["awake"]:
+            self._state = self._levels[WAVE] or self._levels["ctrl_i"]
+            signals.alarm(self._closed, signals.cycle + self._window + ANSWER_CYCLES)
+
+    def _moved(self) -> None:
+        state = self._levels[WAVE] or self._levels["ctrl_i"]
+        if self._state is not None and state != self._state:
+            self._note_lows()
+            self._state, self._since = state, self._signals.cycle
+
+    def _note_lows(self) -> None:
+        now = self._signals.cycle
+        if isinstance(self._state, tuple):
+            origin, period, high = self._state
+            fall = self._since + (origin + high - self._since) % period
+            self._longest = max(self._longest, (min(period - high, now - fall), fall))
+        elif not self._state:
+            self._longest = max(self._longest, (now - self._since, self._since))
+
+    def _closed(self) -> None:
+        log, signals = self._log, self._signals
+        self._note_lows()
+        self._state, (cycles, fall) = None, self._longest
+        if not self._levels["easyscale"] and signals.longer(fall, cycles, self._safe):
+            log.report(
+                "margin.detection",
+                f"CTRL was low for {log.span(cycles)} of the detection window, and the model "
+                f"stayed in PWM mode; that is certain only for lows up to {duration(self._safe)}",
+                at=fall,
+                section=self._row.section,
+            )
