@@ -21,6 +21,10 @@ SHORT_SCRIPTS = {
         *("supply 3.6V", "pin pwm high", "easyscale detect", "easyscale 300 ack"),
         *("measure 0.2ms", "expect ifb1 11.72mA"),
     ),
+    "tps61165": (
+        *("supply 3.6V", "easyscale detect", "easyscale 14 ack", "pin ctrl low", "sleep 2.5ms"),
+        *("pwm 20kHz 40%", "sleep 1.3ms", "measure 0.1ms", "expect led 0.25mA"),
+    ),
     "tps60251": (
         *("supply 3.6V", "pin en high", "i2c 400kHz", "i2cset -y 0 0x77 0 0x79 0x16 0x34 i"),
         *("sleep 0.6ms", "measure 0.1ms", "expect dm1 20mA"),

@@ -48,11 +48,12 @@ def _table(headings, rows):
 def _pins(chip):
     names = describe(chip)
     pins = [
-        f"`{pin}`" + "".join(f" (or `{other}`)" for other in others[1:])
+        f"`{pin}`" + (f" (or `{'` or `'.join(others[1:])}`)" if others[1:] else "")
         for pin, others in names.pins.items()
     ]
     strings = ", ".join(f"`{string}`" for string in names.strings)
-    return f"A script or a `Board` drives {', '.join(pins)}.\nThe LED pins are {strings}."
+    leds = "The LED pins are" if names.strings[1:] else "The string is"
+    return f"A script or a `Board` drives {', '.join(pins)}.\n{leds} {strings}."
 
 
 def _ports(spec):

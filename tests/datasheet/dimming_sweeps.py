@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from tests.datasheet.datasheet_tables import TPS60251_AUX, TPS60251_STEPS
+from tests.datasheet.datasheet_tables import TPS60251_AUX, TPS60251_STEPS, TPS61165_FB
 from tests.support.rig import MS, US
 
 PERCENTS = (1, 2, 3, 5, 10, 15, 20, 24, 25, 26, 30, 40, 50, 60, 70, 80, 90, 95, 99, 100, 0)
@@ -37,12 +37,12 @@ def _by_duty(board, *, hertz, address=None, registers=()):
         yield percent, list(board.measure(500 * US).leds.values())
 
 
-def _by_easyscale(board):
+def _by_easyscale(board, *, codes, settle):
     board.power_up()
     board.easyscale.shutdown()
     board.easyscale.detect()
-    board.sleep(1 * MS)
-    for code in range(512):
+    board.sleep(settle)
+    for code in range(codes):
         board.easyscale.send(code)
         yield code, list(board.measure(10 * US).leds.values())
 
@@ -91,8 +91,17 @@ SWEEPS = (
         "tps61162d",
         "EasyScale",
         "Code",
-        _by_easyscale,
+        partial(_by_easyscale, codes=512, settle=1 * MS),
         lambda code: FULL_SCALE_MA * code / 511,
+        1e-9,
+    ),
+    _duty("tps61165", "PWM, 10 kHz", 20, 1024, hertz=10e3),
+    Sweep(
+        "tps61165",
+        "EasyScale",
+        "Code",
+        partial(_by_easyscale, codes=32, settle=8 * MS),
+        lambda code: TPS61165_FB[code] / 10,
         1e-9,
     ),
     _bank("Main bank", TPS60251_STEPS, 0x21, 0x02, 0, "dm1", "dm2", "dm3", "dm4"),

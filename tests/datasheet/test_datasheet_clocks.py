@@ -55,8 +55,9 @@ def test_each_freq_of_the_tps61177a_gives_its_frequency(rig, clock):
     assert is_still(board, "boost_clk")
 
 
-def test_tps61162d_switches_at_1200_khz(rig, clock):
-    board = clocked(rig, "tps61162d", clock)
+@pytest.mark.parametrize("chip", ["tps61162d", "tps61165"])
+def test_easyscale_chips_switch_at_1200_khz(rig, clock, chip):
+    board = clocked(rig, chip, clock)
     board.power_up()
     assert khz(board, "boost_clk") == 1200
     board.easyscale.shutdown()

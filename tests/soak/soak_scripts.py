@@ -5,7 +5,23 @@ import random
 from edgelit.chips import describe
 
 #: Times at which a timer of some chip ends, in microseconds.
-TIMERS_US = (28, 256, 400, 500, 1000, 2000, 2500, 4000, 5000, 10_000, 15_000, 20_000, 50_000)
+TIMERS_US = (
+    6.7,
+    28,
+    213,
+    256,
+    400,
+    500,
+    1000,
+    2000,
+    2500,
+    4000,
+    5000,
+    10_000,
+    15_000,
+    20_000,
+    50_000,
+)
 
 
 def generate(chip, seed, episodes, burst):
@@ -25,7 +41,7 @@ class _Episodes:
         self.burst = burst
         self.random = random.Random(f"{chip} {seed}")
         self.names = describe(chip)
-        self.has_pwm = "pwm" in self.names.pins
+        self.has_pwm = bool(self.names.chip.roles.dimming)
 
     def script(self, episodes):
         weights = self.weights()
@@ -210,17 +226,25 @@ class _EasyScale(_Episodes):
         yield from super().dim()
 
     def command(self):
-        yield f"easyscale {self.random.randrange(512)}{' ack' * self.chance(0.05)}"
+        code = self.random.randint(0, self.names.chip.frame.full_code)
+        yield f"easyscale {code}{' ack' * self.chance(0.05)}"
+
+    def pulse(self, low, high):
+        return "pin en low", _sleep(low), "pin en high", _sleep(high)
 
     def broken_traffic(self):
         """A frame driven by hand: any rate, and now and then a wrong bit, ratio or length."""
-        word = 0x8F0000 | self.random.randrange(1 << 16)
-        word ^= self.chance(0.2) << self.random.randrange(16, 24)
+        frame = self.names.chip.frame
+        word = frame.address << frame.address_lsb | self.random.randrange(1 << frame.address_lsb)
+        word ^= self.chance(0.2) << self.random.randrange(frame.address_lsb, frame.frame_bits)
+        count = frame.frame_bits if self.chance(0.7) else self.random.randrange(30)
         short = self.spread(1, 20) if self.chance(0.9) else self.random.uniform(195, 210)
-        for bit in range(24 if self.chance(0.7) else self.random.randrange(30)):
+        for sent in range(count):
+            if sent and sent % frame.stream_bits == 0 and frame.bytewise:
+                end, start = (self.random.choice((2, 2, 2, 410)) for _ in range(2))
+                yield from self.pulse(end + self.random.uniform(-0.2, 0.2), start)
+            one = word >> frame.places[sent % frame.frame_bits] & 1
             ratio = self.random.uniform(1, 2.1) if self.chance(0.02) else 2
-            low, high = (short, short * ratio) if word >> bit & 1 else (short * ratio, short)
-            yield from ("pin en low", _sleep(low), "pin en high", _sleep(high))
-        yield from ("pin en low", "sleep 2us", "pin en high")
-        yield _sleep(self.random.choice((2, 410, 506)) + self.random.uniform(-0.3, 0.3))
+            yield from self.pulse(*((short, short * ratio) if one else (short * ratio, short)))
+        yield from self.pulse(2, self.random.choice((2, 410, 506)) + self.random.uniform(-0.3, 0.3))
         yield from self.random.choice((self.power_cut, self.command, self.command))()

@@ -64,6 +64,7 @@ def test_rtl_and_model_agree_for_a_billion_cycles(chip, shard, record_property):
         ("tps65154", COMMON | I2C | {"pwm", "rail"}),
         ("tps61177a", COMMON | I2C | {"pwm", "overcurrent"}),
         ("tps61162d", COMMON | {"pwm", "easyscale"}),
+        ("tps61165", COMMON | {"pwm", "easyscale"}),
         ("tps60251", COMMON | I2C),
     ],
 )
