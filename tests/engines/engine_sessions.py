@@ -3,7 +3,7 @@
 import random
 from dataclasses import replace
 
-from tests.support.cycles import HEALTHY, easyscale, i2c_write, power_up
+from tests.support.cycles import HEALTHY, easyscale, easyscale_bytes, i2c_write, power_up
 
 MS = 25_000
 
@@ -19,7 +19,7 @@ def quick_start(setup):
 def random_session(engine, chip, seed, *, steps, longest):
     """Random traffic, dimming, faults and power cuts. Returns all that the engine answered."""
     rng = random.Random(seed)
-    answers = []
+    answers, pwm = [], chip.roles.dimming
 
     def advance(cycles):
         until = engine.cycle + cycles
@@ -29,7 +29,9 @@ def random_session(engine, chip, seed, *, steps, longest):
     def traffic():
         target = rng.choice(chip.targets)
         start = engine.cycle + rng.randrange(100)
-        if chip.bus == "easyscale":
+        if chip.frame and chip.frame.bytewise:
+            changes, _ = easyscale_bytes(start, [0x72, rng.randrange(0x100) & 0xBF])
+        elif chip.frame:
             changes, _ = easyscale(start, 0x8F0000 | rng.randrange(0x800))
         else:
             register = rng.choice([*target.registers, target.registers[0], target.registers[-1]])
@@ -39,14 +41,14 @@ def random_session(engine, chip, seed, *, steps, longest):
 
     def dim():
         if rng.random() < 0.3:
-            engine.drive([(engine.cycle + rng.randrange(2000), "pwm", rng.randrange(2))])
+            engine.drive([(engine.cycle + rng.randrange(2000), pwm, rng.randrange(2))])
             advance(2000)
         else:
             period = rng.choice([500, 1389, rng.randrange(250, 30_000)])
-            engine.square_wave("pwm", period, rng.randrange(1, period))
+            engine.square_wave(pwm, period, rng.randrange(1, period))
 
     def disturb():
-        port = rng.choice([port for port in chip.inputs if port.name != "pwm"])
+        port = rng.choice([port for port in chip.inputs if port.name != pwm])
         healthy = int(port.name in HEALTHY)
         start = engine.cycle + rng.randrange(300)
         end = start + rng.choice([1, 2, 5, 100, rng.randrange(1, longest)])
@@ -61,13 +63,13 @@ def random_session(engine, chip, seed, *, steps, longest):
     if chip.name == "tps60251":
         engine.drive(i2c_write(100, 0x77, [0x00, 0x7D, 0x10, 0x20, 0x30]))
     else:
-        engine.drive([(0, "pwm", 1)])
+        engine.drive([(0, pwm, 1)])
         actions += [dim, dim]
     if chip.bus == "easyscale" and seed % 2:
-        engine.drive([(3000, "en_i", 0), (10_000, "en_i", 1)])
+        engine.drive([(3000, chip.roles.enable, 0), (10_000, chip.roles.enable, 1)])
     advance(4 * MS)
     if dim in actions:
-        engine.square_wave("pwm", 1250, 500)
+        engine.square_wave(pwm, 1250, 500)
     advance(MS // 2)
     for _ in range(steps):
         rng.choice(actions)()

@@ -235,6 +235,8 @@ class ChipSpec:
     parent: str = ""
     #: How its EasyScale frames are sent, if that is its bus.
     frame: FrameFormat | None = None
+    #: The most that its RTL may take of an iCE40.
+    logic_cells: int = 1280
 
     @property
     def design(self) -> str:

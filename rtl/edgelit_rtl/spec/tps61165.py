@@ -138,4 +138,5 @@ SPEC = ChipSpec(
         accepted="accepted",
     ),
     frame=FRAME,
+    logic_cells=640,
 )

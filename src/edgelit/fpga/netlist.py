@@ -22,8 +22,7 @@ class Target(NamedTuple):
 
 #: A chip must fit an iCE40 1K, or half of one, and the I2C target must match verilog-i2c's.
 TARGETS = {
-    **dict.fromkeys(CHIPS, Target(1280, 35)),
-    "tps61165": Target(640, 35),
+    **{name: Target(chip.logic_cells, 35) for name, chip in CHIPS.items()},
     "i2c_target": Target(125, 60),
 }
 #: nextpnr is asked for more than any design needs, so that it always tries its hardest.
