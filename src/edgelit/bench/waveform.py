@@ -91,6 +91,8 @@ class Waveform(Observer):
         variables = list(self._probes.read(dict.fromkeys(self._fields, 0)))
         self._identifiers = [word for _, word in zip(variables, _identifiers(), strict=False)]
         self._cycle = self._state = 0
+        #: The state at the last time stamp, and its lines.
+        self._written: int = _AS_SHOWN
         self._shown: list[str] = []
         self._forget()
         self._discarded = False

@@ -71,8 +71,8 @@ class ReportRecorder(Observer):
             self._temperature,
         ]
         # The cycles of the edges that come by the million, which go to their traces in bulk.
-        self._led_edges: dict[str, list[int]] = {led: [] for led in self._leds}
-        self._pwm_edges: list[int] = []
+        self._led_edges: dict[str, list[float]] = {led: [] for led in self._leds}
+        self._pwm_edges: list[float] = []
         self._pwm = "" if chip.roles.dimming in chip.open_drain else chip.roles.dimming
         self._convert(0)
 

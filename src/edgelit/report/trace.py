@@ -27,7 +27,7 @@ class Trace:
     def __len__(self) -> int:
         return len(self.cycles)
 
-    def add(self, cycle: int, value: float) -> None:
+    def add(self, cycle: float, value: float) -> None:
         """Of several values in one cycle the last counts, so a hand-over of SDA is no glitch."""
         if value == self._latest:
             return
@@ -41,7 +41,7 @@ class Trace:
             self.values[-1] = value
         self._latest = value
 
-    def alternate(self, cycles: list[int], first: float, second: float) -> None:
+    def alternate(self, cycles: list[float], first: float, second: float) -> None:
         """`add` the two values by turns, one in each of these cycles."""
         self.add(cycles[0], first)
         later = cycles[1:]
