@@ -2,10 +2,13 @@ import re
 import tracemalloc
 from collections import deque
 
+import bus_files as bus
 import capture_files as files
 import pytest
 from capture_files import CSV_FORMATS, EDGES, SAMPLES, TEXT_FORMATS, read, write_fst, write_zip
 
+from edgelit import Board
+from edgelit.base.observer import Observer
 from edgelit.captures import open_capture
 
 
@@ -254,3 +257,31 @@ def test_memory_does_not_follow_the_length(write, saved, tmp_path):
         return size
 
     assert peak(8_000) < 1.2 * peak(4_000)
+
+
+@pytest.mark.parametrize("taken", [0, 3], ids=["whole", "after some were looked at"])
+def test_edges_in_blocks_replay_as_they_do_one_by_one(taken, saved):
+    drawing = bus.I2C(low=1340, hd_dat=20)
+    for value in range(80):
+        drawing.write(0x74, 0x15, value).stop()
+    capture = open_capture(saved(bus.dump(drawing)))
+
+    def replayed(form):
+        edges, recorded = capture.edges({"scl": "scl", "sda": "sda"}), Changes()
+        for _ in range(taken):
+            next(edges)
+        with Board("tps65154", observers=[recorded]) as board:
+            board.power_up()
+            board.replay(form(edges), capture.sample_period_s)
+        return board.registers["USER"], recorded.seen
+
+    assert replayed(lambda edges: edges) == replayed(list)
+    assert replayed(list)[0] == 79
+
+
+class Changes(Observer):
+    def __init__(self):
+        self.seen = []
+
+    def changes(self, changes, until):
+        self.seen += changes

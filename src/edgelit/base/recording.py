@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
+from typing import Any, NamedTuple
 
 #: (seconds from the start of the capture, pin, level)
 Edge = tuple[float, str, int]
@@ -85,16 +87,39 @@ class Patient(Remark):
     """The edges were drawn from a log, and here the controller waits while the chip holds SCL."""
 
 
+class Block(NamedTuple):
+    """Edges in order of time, as NumPy arrays."""
+
+    times_s: Any
+    #: Each edge's place in `pins`.
+    places: Any
+    levels: Any
+    pins: Sequence[str]
+
+    def edges(self) -> Iterator[Edge]:
+        pins = map(self.pins.__getitem__, self.places.tolist())
+        return zip(self.times_s.tolist(), pins, self.levels.tolist(), strict=True)
+
+
 class Edges(Iterator[Edge]):
     """A capture's edges. `Board.replay` takes any others too, but heeds the remarks of these."""
 
-    def __init__(self, edges: Iterable[Edge], remarks: Sequence[Remark]) -> None:
-        self._edges = iter(edges)
+    def __init__(
+        self, first: Iterable[Edge], remarks: Sequence[Remark], blocks: Iterable[Block] = ()
+    ) -> None:
         #: In order of time.
         self.remarks = remarks
+        self._first, self._blocks = iter(first), iter(blocks)
+        self._all: Iterator[Edge] | None = None
 
     def __iter__(self) -> Iterator[Edge]:
-        return self._edges
+        if self._all is None:
+            self._all = chain(self._first, chain.from_iterable(map(Block.edges, self._blocks)))
+        return self._all
 
     def __next__(self) -> Edge:
-        return next(self._edges)
+        return next(iter(self))
+
+    def in_bulk(self) -> tuple[Iterator[Edge], Iterator[Block]]:
+        """The edges that are left: some one by one, and then the rest in blocks."""
+        return (self._first, self._blocks) if self._all is None else (self._all, iter(()))

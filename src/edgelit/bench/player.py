@@ -7,7 +7,7 @@ from itertools import chain
 from edgelit.base.errors import InputError
 from edgelit.base.observer import Observer
 from edgelit.base.protocol import Change
-from edgelit.base.recording import Edge, Edges, Gap, Patient, Remark, Untimed
+from edgelit.base.recording import Block, Edge, Edges, Gap, Patient, Remark, Untimed
 from edgelit.base.records import Measurement
 from edgelit.chips import Surroundings
 from edgelit_rtl.spec.i2c import FAST, STANDARD
@@ -35,7 +35,8 @@ def replay(
     """`span` is the cycles to measure between, counted from the capture's start."""
     description = analog.description
     first: dict[str, int] = {}
-    rest = iter(edges)
+    capture = edges if isinstance(edges, Edges) else Edges(edges, ())
+    rest, blocks = capture.in_bulk()
     for edge in rest:
         port = description.ports[description.pin(edge[1])]
         if edge[0] != 0 or port in first:
@@ -43,13 +44,13 @@ def replay(
             break
         first[port] = 1 if edge[2] else 0
 
-    player = _Player(timeline, analog, edges.remarks if isinstance(edges, Edges) else ())
+    player = _Player(timeline, analog, capture.remarks)
     player.prepare(first)
     feed = timeline.feed
     start = timeline.cycle
     feed.tell(start, lambda observer: observer.source(start, sample_period_s))
     try:
-        player.play(first, rest, span or ())
+        player.play(first, rest, blocks, span or ())
     finally:
         end = timeline.cycle
         feed.tell(end, lambda observer: observer.source(end, None))
@@ -68,6 +69,7 @@ class _Player:
         self._remarks = deque(remarks)
         #: The cycle of the capture's time 0, which moves on when a log's controller waits.
         self._start = 0
+        self._last_s = 0.0
         self._ports: dict[str, str] = {}
         #: The capture begins with SDA low under a high SCL. Taking SDA low now would be a START,
         #: so it waits for SCL to fall.
@@ -84,16 +86,34 @@ class _Player:
         else:
             self._move_sda_under_low_scl(first[_SDA])
 
-    def play(self, first: dict[str, int], edges: Iterable[Edge], span: Iterable[int]) -> None:
-        timeline, ports = self._timeline, self._ports
-        start, clock_hz = timeline.cycle, timeline.timing.clock_hz
-        self._start = start
+    def play(
+        self,
+        first: dict[str, int],
+        edges: Iterable[Edge],
+        blocks: Iterable[Block],
+        span: Iterable[int],
+    ) -> None:
+        self._start = start = self._timeline.cycle
         self._marks = [start + offset for offset in span]
         batch: list[Change] = []
         for port, level in first.items():
             self._claim(port, batch, start)
             batch.append((start, port, level))
-        last, cycle, due = 0.0, start, self._heed(batch, 0)
+        self._play_each(edges, batch)
+        for block in blocks:
+            if self._sda_owed or block.times_s[-1] > self._heed(batch, block.times_s[0]):
+                self._play_each(block.edges(), batch)
+            else:
+                self._play_block(block, batch)
+        tail = self._timeline.timing.cycles_up(_TAIL)
+        self._run(batch, max([self._cycle(self._last_s) + tail, *self._marks]))
+        self._heed(batch, _LONGEST_S)
+        if self._sda_owed:
+            self._move_sda_under_low_scl(0)
+
+    def _play_each(self, edges: Iterable[Edge], batch: list[Change]) -> None:
+        ports, clock_hz = self._ports, self._timeline.timing.clock_hz
+        last, due, start = self._last_s, self._heed(batch, 0), self._start
         for time_s, pin, level in edges:
             if not last <= time_s <= due:
                 if not last <= time_s <= _LONGEST_S:
@@ -115,10 +135,16 @@ class _Player:
             batch.append((cycle, port, level))
             if len(batch) >= _BATCH:
                 self._run(batch, cycle)
-        self._run(batch, max([cycle + timeline.timing.cycles_up(_TAIL), *self._marks]))
-        self._heed(batch, _LONGEST_S)
-        if self._sda_owed:
-            self._move_sda_under_low_scl(0)
+        self._last_s = last
+
+    def _play_block(self, block: Block, batch: list[Change]) -> None:
+        """The same with no Python step for each edge, where none of them needs a look."""
+        ports = [self._description.ports[self._description.pin(pin)] for pin in block.pins]
+        cycles = (block.times_s * self._timeline.timing.clock_hz).round().astype("i8") + self._start
+        moved = map(ports.__getitem__, block.places.tolist())
+        batch += zip(cycles.tolist(), moved, block.levels.tolist(), strict=True)
+        self._last_s = float(block.times_s[-1])
+        self._run(batch, batch[-1][0])
 
     def _heed(self, batch: list[Change], before_s: float) -> float:
         """Act on the remarks before a time, and return the time of the next."""
@@ -134,7 +160,7 @@ class _Player:
             timeline.feed.tell(timeline.cycle, _telling(timeline.cycle, remark))
             if isinstance(remark, Untimed):
                 self._wait_while(list(timeline.roles.saves))
-            elif isinstance(remark, Gap) and _SDA in self._ports.values():
+            elif isinstance(remark, Gap) and _SDA in timeline.inputs:
                 self._clear_bus(self._cycle(remark.time_s + remark.idle_s))
         return remarks[0].time_s if remarks else _LONGEST_S
 

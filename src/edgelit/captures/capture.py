@@ -150,7 +150,7 @@ class Capture:
         """
         reader, tracer = self._reader, self._trace(channels)
         remarks = sorted([*reader.remarks, *tracer.remarks], key=lambda remark: remark.time_s)
-        return Edges(tracer.edges(), remarks)
+        return tracer.edges(remarks)
 
     def _trace(self, names: Mapping[str, str]) -> Tracer:
         labels = {pin: self._matcher.find(name) for pin, name in names.items()}

@@ -12,7 +12,7 @@ from edgelit.base.errors import InputError
 from .reader import Array
 
 _EDGE = np.dtype([("time_s", "f8"), ("pin", "u2"), ("level", "i1")])
-_BLOCK_BYTES = _EDGE.itemsize << 13
+_BLOCK_BYTES = _EDGE.itemsize << 12
 
 
 class Spool:

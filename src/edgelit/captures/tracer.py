@@ -1,13 +1,12 @@
 """Turns a reader's rows into the edges of pins."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import chain
 
 import numpy as np
 
-from edgelit.base.recording import Activity, Edge, Remark
+from edgelit.base.recording import Activity, Block, Edges, Remark
 
 from .doubts import Gaps, Unknowns
 from .reader import Array, Reader, Rows
@@ -137,6 +136,10 @@ class Tracer:
         if "scl" in self._lines and "sda" in self._lines:
             edges = (self._lines[pin].edges for pin in ("scl", "sda"))
             self.remarks.append(Activity(self._end_s, *edges))
+        lines = list(self._lines.values())
+        if lines and all(line.moved_s < self._end_s for line in lines):
+            # A repeated level marks the end.
+            self._spool.add(np.array([self._end_s]), np.array([0]), np.array([lines[0].last]))
 
     @property
     def coarsest_step_s(self) -> float:
@@ -147,14 +150,7 @@ class Tracer:
         edges = sum(line.edges for line in self._lines.values())
         return self._longest_step_s if self._rows > 2 * edges else 0.0
 
-    def edges(self) -> Iterator[Edge]:
-        pins = np.array(list(self._lines), object)
-        blocks = (
-            zip(times_s.tolist(), pins[numbers].tolist(), levels.tolist(), strict=True)
-            for times_s, numbers, levels in self._spool.blocks()
-        )
+    def edges(self, remarks: Sequence[Remark]) -> Edges:
         opening = [(0.0, pin, line.first) for pin, line in self._lines.items()]
-        closing = [(self._end_s, pin, line.last) for pin, line in self._lines.items()][:1]
-        if any(line.moved_s == self._end_s for line in self._lines.values()):
-            closing = []
-        return chain(opening, chain.from_iterable(blocks), closing)
+        pins = list(self._lines)
+        return Edges(opening, remarks, (Block(*each, pins) for each in self._spool.blocks()))

@@ -1,6 +1,8 @@
 """Pulses too short for the chip's input filter: lone spikes, and a clock that is made of them."""
 
+from itertools import cycle as in_turn
 from itertools import islice, pairwise
+from operator import sub
 
 from edgelit_rtl.spec import Timing
 
@@ -25,7 +27,26 @@ class SpikeFilter:
 
     def edges(self, levels: dict[int, bool], horizon: int) -> list[Edge]:
         """The edges up to cycle `horizon`, given each cycle's final level up to well after it."""
-        samples, kinds, level, edges = self._samples, self._kinds, self._level, self._unsure
+        edges = self._unsure
+        if self._is_clean(levels):
+            turns = self._kinds[:: 1 if self._level else -1]
+            edges += zip(levels, in_turn(turns), strict=False)
+            self._level ^= len(levels) % 2
+        else:
+            self._filter(levels, edges)
+        self._unsure = [edges.pop()] if edges and edges[-1][0] > horizon else []
+        return edges
+
+    def _is_clean(self, levels: dict[int, bool]) -> bool:
+        """Every level is an edge and none is a spike, as is quickly seen of most captures."""
+        values = list(levels.values())
+        if self._level in values[::2] or 1 - self._level in values[1::2]:
+            return False
+        cycles = [*(cycle for cycle, _ in self._unsure), *levels]
+        return min(map(sub, cycles[1:], cycles), default=self._samples) >= self._samples
+
+    def _filter(self, levels: dict[int, bool], edges: list[Edge]) -> None:
+        samples, kinds, level = self._samples, self._kinds, self._level
         sure_from = edges[-1][0] + samples if edges else LONG_AGO
         for cycle, value in levels.items():
             if value != level:
@@ -37,8 +58,6 @@ class SpikeFilter:
                     edges.append((cycle, kinds[value]))
                     sure_from = cycle + samples
         self._level = level
-        self._unsure = [edges.pop()] if edges and edges[-1][0] > horizon else []
-        return edges
 
 
 class UnreadableClock:

@@ -21,9 +21,13 @@ _CHIP_PULLS, _CHIP_ALONE = 1 << 10, 1 << 20
 
 #: The clock periods between the first and the last bit of a byte.
 BYTE_PERIODS = 7
+_NO_MINIMA = (0,) * 5
 
 
 class Listener(Protocol):
+    def has(self, address: int) -> bool:
+        """Whether times matter in a transfer to this address."""
+
     def start(self, cycle: int, seen: bool) -> None:
         """A START or repeated START. If not `seen`, it was too brief for the chip."""
 
@@ -67,6 +71,9 @@ class I2CWire:
         fast, period = i2c.FAST, SECOND // i2c.FAST.f_scl_hz
         clocked = (fast.t_low, fast.t_high, fast.t_su_dat, period, BYTE_PERIODS * period)
         self._minima = tuple(timing.cycles_down(time) for time in clocked)
+        #: The minima in force: none from another device's address to the next START.
+        self._limits = self._minima
+        self._at_address = False
         self._t_buf, self._t_su_sta, self._t_hd_sta, self._t_su_sto = (
             timing.cycles_down(time)
             for time in (fast.t_buf, fast.t_su_sta, fast.t_hd_sta, fast.t_su_sto)
@@ -136,7 +143,7 @@ class I2CWire:
         self._open = False
 
     def _frame(self, edges: list[Edge], horizon: int) -> None:
-        t_low, t_high, t_su_dat, period, byte_time = self._minima
+        t_low, t_high, t_su_dat, period, byte_time = self._limits
         scl, sda, pull, word, bits = self._scl, self._sda, self._pull, self._word, self._bits
         rose, fell, moved, first_rise = self._rose, self._fell, self._moved, self._first_rise
         t_hd_dat = self._t_hd_dat
@@ -161,6 +168,7 @@ class I2CWire:
                     special = False
                     word, bits = self._settle(cycle - 1, rose, sda, word, bits)
                     self._end_condition(cycle, sda)
+                    t_low, t_high, t_su_dat, period, byte_time = self._limits
                     if self._free:
                         self._free, word, bits = False, 0, 0
                 if cycle - rose < t_high:
@@ -171,6 +179,9 @@ class I2CWire:
                         suspect("byte", first_rise, rose, cycle)
                     if self._open:
                         calls.append((cycle + lag, byte, _byte(word)))
+                        if self._at_address and not self._listener.has(word >> 1 & 0x7F):
+                            t_low, t_high, t_su_dat, period, byte_time = self._limits = _NO_MINIMA
+                        self._at_address = False
                     else:
                         stray = (first_rise, word & 0xFF)
                         calls.append((cycle + lag, self._listener.stray_byte, stray))
@@ -233,7 +244,8 @@ class I2CWire:
 
     def _start(self, cycle: int, known: int, *, seen: bool) -> None:
         self._calls.append((known + self._lag, self._listener.start, (cycle, seen)))
-        self._open = True
+        self._open = self._at_address = True
+        self._limits = self._minima
         if cycle - self._stopped < self._t_buf:
             self._suspect("t_buf", self._stopped, cycle, known)
 
