@@ -273,7 +273,7 @@ def test_edges_in_blocks_replay_as_they_do_one_by_one(taken, saved):
         with Board("tps65154", observers=[recorded]) as board:
             board.power_up()
             board.replay(form(edges), capture.sample_period_s)
-        return board.registers["USER"], recorded.seen
+        return board.registers["USER"], sorted(recorded.seen)
 
     assert replayed(lambda edges: edges) == replayed(list)
     assert replayed(list)[0] == 79

@@ -7,8 +7,11 @@ import pytest
 from capture_files import TEXT_FORMATS, read, write_fst, write_zip
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+from test_capture_logs import LINES, TABLES
+from test_capture_volts import LAYOUTS
 
 from edgelit.base.errors import InputError
+from edgelit.captures import open_capture
 
 
 def examples(count):
@@ -51,7 +54,7 @@ def damaged(content, edits):
     return bytes(data)
 
 
-def assert_sound_or_refused(path):
+def assert_sound_or_refused(path, read=read):
     try:
         edges = read(path)
     except InputError as error:
@@ -78,6 +81,21 @@ def test_samples_come_back(saved, tmp_path, samples, chunk):
 @given(edits=damage)
 def test_damaged_text(saved, write, edits):
     assert_sound_or_refused(saved(damaged(write(), edits)))
+
+
+#: Every kind of scope's table and of log, cut short.
+OTHERS = [text[:600].rpartition("\n")[0] for text, _, _ in LAYOUTS.values()]
+OTHERS += [text for text in (*TABLES.values(), *LINES.values()) if len(text) < 1000]
+
+
+@examples(400)
+@given(st.sampled_from(OTHERS), damage)
+def test_damaged_volts_and_logs(saved, text, edits):
+    def read_any(path):
+        capture = open_capture(path)
+        return list(capture.edges(dict(zip(("scl", "sda"), capture.channels, strict=False))))
+
+    assert_sound_or_refused(saved(damaged(text, edits)), read_any)
 
 
 @examples(100)

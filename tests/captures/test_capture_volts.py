@@ -239,7 +239,7 @@ def test_times_that_are_rounded_more_as_they_grow_blame_nothing(saved):
     ("chip", "settings", "high", "low", "says"),
     [
         ("tps65154", {}, 1.8, 0, None),
-        ("tps65154", {}, 1.2, 0, "rose only to 1.2 V; a high needs 1.75 V, it is assumed"),
+        ("tps65154", {}, 1.2, 0, "rose only to 1.2 V; a high needs 1.75 V"),
         ("tps61177a", {}, 1.7, 0, "rose only to 1.7 V; a high needs 1.75 V"),
         ("tps61177a", {}, 3.3, 0.7, None),
         ("tps61177a", {}, 3.3, 0.9, "fell only to 0.9 V; a low needs 0.75 V"),

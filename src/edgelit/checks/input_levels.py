@@ -24,11 +24,10 @@ class InputLevels(NamedTuple):
     high: float
     section: str
     reference: Reference | None = None
-    assumed: bool = False
 
 
 def check_levels(log: Log, seen: Voltages, needed: InputLevels) -> None:
-    low, high, basis = needed.low, needed.high, ", it is assumed" if needed.assumed else ""
+    low, high, basis = needed.low, needed.high, ""
     if reference := needed.reference:
         name = reference.setting.upper()
         supply = log.settings[reference.setting] or seen.high

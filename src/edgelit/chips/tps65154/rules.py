@@ -40,9 +40,7 @@ _SECTIONS = {
     "sequence.never_lit": "5.3.9.4",
 }
 #: Our copy of the datasheet has no electrical tables, so these are those of the TPS61177A's bus.
-_INPUTS = dict.fromkeys(
-    ("scl", "sda", "en", "pwm", "wp", "flk"), InputLevels(0.75, 1.75, "5.5.1.1.1", assumed=True)
-)
+_INPUTS = dict.fromkeys(("scl", "sda", "en", "pwm", "wp", "flk"), InputLevels(0.75, 1.75, ASSUMED))
 _ADIS = spec.CONFIG.field("ADIS").mask
 
 
