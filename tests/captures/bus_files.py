@@ -4,8 +4,6 @@ import random
 import struct
 from itertools import pairwise
 
-from capture_files import PINS
-
 from edgelit import Board
 from edgelit.captures import open_capture
 from tests.support.waves import I2C
@@ -90,7 +88,7 @@ def replayed(path, mapping=None, chip="tps65154", settings=None, **options):
     with Board(chip, settings=settings) as board:
         addresses = [target.address for target in board.chip.targets]
         capture = open_capture(path, addresses=addresses, **options)
-        pins = {pin: PINS[pin] for pin in PINS if pin in board.analog.description.pins}
+        pins = board.analog.description.pins
         edges = capture.edges(capture.match(pins, mapping))
         board.power_up()
         board.replay(edges, capture.sample_period_s)

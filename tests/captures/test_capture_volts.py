@@ -254,12 +254,20 @@ def test_a_bus_against_the_chips_thresholds(chip, settings, high, low, says, sav
     board = replayed(path, chip=chip, settings=settings)
     assert bus.transfers(board) == bus.THE_WRITE
     found = [each.message for each in board.findings if each.rule == "limit.input_level"]
+    assert all(("assumed" in message) == (chip == "tps65154") for message in found)
     assert [says in message for message in found] == ([True, True] if says else [])
 
 
 @pytest.mark.parametrize(
     ("chip", "high", "enough"),
-    [("tps61162d", 1.2, 1), ("tps61162d", 1.1, 0), ("tps61177a", 1.8, 1), ("tps61177a", 1.76, 0)],
+    [
+        ("tps61162d", 1.2, 1),
+        ("tps61162d", 1.1, 0),
+        ("tps61165", 1.2, 1),
+        ("tps61165", 1.1, 0),
+        ("tps61177a", 1.8, 1),
+        ("tps61177a", 1.76, 0),
+    ],
 )
 def test_a_steady_enable_against_the_chips_threshold(chip, high, enough, saved):
     path = saved(table("Time,EN (V),X (V)\n", ROW, [(high, 0)] * 20))

@@ -182,8 +182,9 @@ def test_the_bus_is_chosen_by_a_flag_or_in_a_script(edgelit, result_of, script):
     assert result_of("run", "tps65154", name)["registers"]["AVDD"] == 1
 
 
-def test_the_summary_says_which_threshold_was_used(edgelit, script):
+def test_the_summary_says_which_threshold_was_used(edgelit, result_of, script):
     name = capture("EN (V)", (0.1, 100), (3.3, 100))
+    assert "threshold 1.7 V" in " ".join(result_of("replay", "tps65154", name)["notes"])
     assert "threshold 1.7 V" in edgelit("replay", "tps65154", name).stdout
     assert "threshold 1.2 V" in edgelit("replay", "tps65154", name, "--threshold", "1.2V").stdout
     lines = script(f"replay {name} threshold=900 mV")

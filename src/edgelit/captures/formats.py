@@ -40,7 +40,7 @@ def open_reader(path: str, options: LogOptions, progress: Progress) -> Reader:
         cause = "is not a capture: it is not a sigrok session, an FST or text"
         raise InputError(f"{path}: {other_suffix(path) or cause}")
     if FIRST_COMMAND.search(text):
-        return VcdReader(path)
+        return VcdReader(path, progress)
     return _open_text(path, options, progress)
 
 

@@ -12,13 +12,14 @@ from .reader import Channel, printable, quoted
 
 _LISTED = 40
 _NUMBERED = re.compile(r"(?:d|dio|c|ch|channel)?(\d+)v?|(?:ch|channel)?([a-h])")
+_PUNCTUATION = re.compile(r"[\W_]+")
 _BIT = re.compile(r"(.+?) ?\[(-?\d{1,9})\]")
 _BUS_PREFIX = re.compile(r"^i2c\d*")
 
 
 def _plain(name: str) -> str:
     """A name without its case, spaces and punctuation."""
-    return "".join(filter(str.isalnum, name.casefold()))
+    return _PUNCTUATION.sub("", name.casefold())
 
 
 def _number(name: str) -> str | None:
@@ -77,9 +78,11 @@ class Matcher:
                 raise InputError(f"{self._path}: {pin} is given two channels")
             chosen[pin] = self.find(wanted)
         taken = {self.channels[label].wire for label in chosen.values()}
+        alike = self._named_like(set().union(*names.values()), taken)
         for pin in names:
-            if pin not in chosen and (label := self._named_like(pin, names[pin], taken)):
-                chosen[pin] = label
+            found = {label: self.channels[label] for label in alike if alike[label] & names[pin]}
+            if found and pin not in chosen:
+                chosen[pin] = self._only(found, pin)
         self._check_complete(list(pins), chosen)
         return {pin: chosen[pin] for pin in pins if pin in chosen}
 
@@ -116,17 +119,18 @@ class Matcher:
                 return self._only(found, quoted(wanted))
         return None
 
-    def _named_like(self, pin: str, names: set[str], taken: set[tuple[int, int]]) -> str | None:
-        found = {
-            label: channel
+    def _named_like(self, names: set[str], taken: set[tuple[int, int]]) -> dict[str, set[str]]:
+        """The channels that are free and have any of these names, each with its plain names."""
+        plain = (
+            (label, _BUS_PREFIX.sub("", _plain(name)))
             for label, channel in self.channels.items()
-            if channel.wire not in taken
-            and any(
-                _BUS_PREFIX.sub("", _plain(each)) in names
-                for each in (channel.name, *channel.aliases)
-            )
-        }
-        return self._only(found, pin) if found else None
+            for name in (channel.name, *channel.aliases)
+        )
+        found: dict[str, set[str]] = {}
+        for label, name in plain:
+            if name in names and self.channels[label].wire not in taken:
+                found.setdefault(label, set()).add(name)
+        return found
 
     def _only(self, found: Mapping[str, Channel], what: str) -> str:
         """Logic goes before volts. In a simulation the board's wire is the outermost one."""

@@ -113,7 +113,9 @@ class Reader(ABC):
 
 def printable(text: str, limit: int = 80) -> str:
     """A piece of the file, made fit for a terminal."""
-    shown = "".join(char if char.isprintable() else "?" for char in text[:limit])
+    shown = text[:limit]
+    if not shown.isprintable():
+        shown = "".join(char if char.isprintable() else "?" for char in shown)
     return shown + "…" if len(text) > limit else shown
 
 

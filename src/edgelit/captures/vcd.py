@@ -71,12 +71,12 @@ def _line(text: str, above: int, words: int) -> int:
 
 
 class VcdReader(Reader):
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, progress: Progress) -> None:
         super().__init__(path)
         self._check_size()
         self.channels = []
         self._signals: dict[str, int] = {}
-        tokens, writer = _Tokens(path), ""
+        tokens, writer = _Tokens(path, progress), ""
         scope: tuple[str, ...] = ()
         for command, words in self._header(tokens):
             if command == "$var":

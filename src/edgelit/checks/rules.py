@@ -89,7 +89,7 @@ RULES: dict[str, Rule] = {
         "The model kept the level before; a real chip may read either", "protocol"
     ),
     "config.capture_gap": Rule("What happened in it is neither replayed nor blamed", "protocol"),
-    "limit.input_level": Rule("The model took it all the same; a real chip may not", "bus timing"),
+    "limit.input_level": Rule("The model took it all the same; a real chip may not"),
     "config.sample_rate": Rule(
         "The model missed it, though a real chip may not have: capture at a higher rate",
         "bus timing",

@@ -10,6 +10,8 @@ from typing import Any, TextIO
 from edgelit import Board
 from edgelit.base.errors import InputError, MismatchError
 from edgelit.base.files import StrPath
+from edgelit.base.observer import Observer
+from edgelit.base.recording import Note, Remark
 from edgelit.chips import profile_of
 from edgelit.engines import ENGINES
 from edgelit.explain.chronicle import Chronicle
@@ -26,6 +28,17 @@ _SETTLING_S = PWM_TIMEOUT / SECOND + 5e-3
 _MOST_FAILURES_TOLD = 20
 
 
+class _Notes(Observer):
+    """What was done or taken on the user's behalf, for the JSON."""
+
+    def __init__(self) -> None:
+        self.texts: list[str] = []
+
+    def remark(self, cycle: int, remark: Remark) -> None:
+        if isinstance(remark, Note):
+            self.texts.append(remark.text)
+
+
 class Simulation:
     """Checks every option when it is made, and every file before `perform` starts the chip."""
 
@@ -40,6 +53,7 @@ class Simulation:
         self._timing = timing_at(options.clock)
         self._settings = settings_of(self.description, options.settings)
         self._script: Script | None = None
+        self._notes = _Notes()
         self._policy = policy_of(options)
         profile = profile_of(chip)
         self._chronicle = Chronicle(
@@ -62,6 +76,7 @@ class Simulation:
     def note(self, board: Board, text: str) -> None:
         """Tell the reader of the summary what was done on their behalf."""
         self._chronicle.add(board.cycle, "note", text)
+        self._notes.texts.append(text)
 
     def measure_result(self, board: Board, *, supply_pwm: bool) -> None:
         """Measure what a capture or a program has left behind."""
@@ -112,7 +127,8 @@ class Simulation:
                 )
         if options.json:
             with _noting_failure(unwritten):
-                terminal.write(_json_lines(_result(session, difference)), options.json)
+                result = _result(session, difference) | {"notes": self._notes.texts}
+                terminal.write(_json_lines(result), options.json)
         if not self.json_is_on_stdout:
             self._summarise(session, difference, summary_to or sys.stdout)
         failures = self._failures(session, difference)
@@ -132,7 +148,7 @@ class Simulation:
             vcd=options.vcd,
             clocks=options.clocks,
             skip=not options.no_skip,
-            observers=() if self.json_is_on_stdout else (self._chronicle,),
+            observers=[self._notes, *([] if self.json_is_on_stdout else [self._chronicle])],
             announce=self.progress.announce,
             progress=self.progress.update,
         )

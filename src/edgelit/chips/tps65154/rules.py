@@ -28,6 +28,7 @@ _SECTIONS = {
     "save": "5.5.2.3",
     "strings": "5.3.9.3",
     "pwm.frequency": ASSUMED,
+    "limit.input_level": ASSUMED,
     "eeprom.low_supply": "7",
     "config.write_only": "5.6.2.2",
     "config.vcom_range": "5.3.8",
