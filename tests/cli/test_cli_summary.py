@@ -171,3 +171,11 @@ def test_progress_shows_only_in_a_long_run(monkeypatch, stream, expected):
     now = 100
     progress.update(4)
     assert stderr.getvalue() == expected
+
+
+@pytest.mark.parametrize(
+    ("ending", "shown"), [("pin ctrl low", "CODE 0x0e*"), ("supply off", "the chip is off")]
+)
+def test_a_code_that_outlasts_a_shutdown_is_still_shown(edgelit, script, ending, shown):
+    name = script("supply 3.6V", "easyscale detect", "easyscale 14", ending, "sleep 3ms")
+    assert shown in edgelit("run", "tps61165", name).stdout

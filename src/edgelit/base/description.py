@@ -66,6 +66,8 @@ class Description:
     ordered: tuple[tuple[str, str], ...] = ()
     #: Other names of outputs.
     output_aliases: Mapping[str, str] = field(default_factory=dict)
+    #: A shutdown keeps the registers, and only the loss of the supply resets them.
+    keeps_registers: bool = False
 
     def __post_init__(self) -> None:
         # Any string that may be open may be so on purpose.

@@ -311,6 +311,13 @@ class Board:
         return {each.name: self._timeline.outputs[each.port] for each in self.chip.registers}
 
     @property
+    def has_registers(self) -> bool:
+        """Whether `registers` are values that the chip holds, and not those it will start with."""
+        timeline, roles = self._timeline, self.chip.roles
+        kept = self._names.keeps_registers and timeline.inputs[roles.powered]
+        return bool(kept or timeline.outputs[roles.running])
+
+    @property
     def eeprom(self) -> dict[str, int]:
         return dict(self._cells)
 

@@ -101,7 +101,7 @@ def _printouts(page: Page, session: Session) -> None:
 
 
 def _registers(page: Page, board: Board) -> None:
-    if not board.level(board.chip.roles.running):
+    if not board.has_registers:
         page.heading("Registers", OFF)
         return
     values = board.registers

@@ -57,7 +57,7 @@ def _measurement(measurement: Measurement) -> list[object]:
 def registers(board: "Board") -> list[list[str]]:
     """The heading, and a row for each register."""
     values, cells = board.registers, board.eeprom
-    runs = board.level(board.chip.roles.running)
+    held = board.has_registers
     rows = [["Register", "Address", "Value", "Meaning", "EEPROM"]]
     for target in board.chip.targets:
         for register in target.registers:
@@ -65,5 +65,5 @@ def registers(board: "Board") -> list[list[str]]:
             address = f"{target.address:02x}:{register.address:02x}"
             cell = f"0x{cells[name]:02x}" if name in cells else ""
             state = (f"0x{value:02x}", in_words(register, value) or str(value))
-            rows.append([name, address, *(state if runs else ("", OFF)), cell])
+            rows.append([name, address, *(state if held else ("", OFF)), cell])
     return rows if cells else [row[:-1] for row in rows]

@@ -30,6 +30,7 @@ class TPS61165(Boost):
         max_volts=spec.RATINGS["supply_rating"].maximum,
         enables=("ctrl",),
         string_states=("ok", "open"),
+        keeps_registers=True,
     )
     start_up_s = 8e-3
 
