@@ -133,6 +133,20 @@ def test_findings_and_rows_lead_to_their_moments(show):
     expect(page.locator(".chosen")).to_contain_text("9.6 V")
 
 
+def test_a_frame_is_found_on_the_pin_that_carries_it(show):
+    def work(board, _):
+        board.supply(3.6)
+        board.easyscale.detect()
+        board.easyscale.send(14)
+        board.sleep(0.01)
+
+    page = show(work, "tps61165")
+    page.click("#traffic tr:has-text('25 % of full scale')")
+    start, end = view(page)
+    # Its two bytes last from 364 to 530 µs.
+    assert 200e-6 < start < 364e-6 and 530e-6 < end < 700e-6
+
+
 def test_long_tables_are_paged_and_filtered(show):
     def work(board, _):
         board.power_up()
