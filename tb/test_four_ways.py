@@ -105,7 +105,7 @@ class Session:
                 await self.change("temperature", 25, fault_hot=0)
             case 2 | 3:
                 index = rng.randrange(len(names.strings))
-                state = rng.choice(("open", "grounded"))
+                state = rng.choice([each for each in names.string_states if each != "ok"])
                 await self.change("string", index + 1, state, **{f"fault_{state}": 1 << index})
                 await self.bench.sleep(30 * US)
                 await self.change("string", index + 1, "ok", **{f"fault_{state}": 0})
@@ -187,6 +187,6 @@ async def all_four_agree(dut):
 
 
 @pytest.mark.needs("iverilog")
-@pytest.mark.parametrize("chip", [name for name, spec in CHIPS.items() if spec.bus == "i2c"])
+@pytest.mark.parametrize("chip", [name for name, spec in CHIPS.items() if not spec.parent])
 def test_all_four_agree(chip, tmp_path):
     run_on_icarus(__name__, top_for(chip), tmp_path, CHIP=chip)

@@ -7,6 +7,8 @@ from edgelit.model import core_model
 from edgelit_tb import (
     Bench,
     CycleClock,
+    EasyScaleDriver,
+    EasyScaleMonitor,
     I2CController,
     I2CMonitor,
     Inverted,
@@ -145,6 +147,23 @@ async def an_exported_core_is_held_to_its_model_on_the_outputs_listed(dut):
 @cocotb.test()
 async def so_is_one_inside_a_wrapper(dut):
     await quarter_duty_is_256(dut.wrapped, export=dut.wrapped.decoder)
+
+
+@cocotb.test()
+async def the_easyscale_driver_finds_the_exported_decoders_line(dut):
+    core = dut.one_wire
+    model = core_model("EasyScaleDecoder", timing=TIMING)
+    clock = CycleClock(core.clk, TIMING.clock_hz)
+    scoreboard = ModelScoreboard(core, model, clock, ["enable", "line"], ["code", "pull"])
+    async with Bench(scoreboard) as bench:
+        driver = EasyScaleDriver(core)
+        monitors = EasyScaleMonitor(core), EasyScaleMonitor(line=core.line)
+        bench.set(enable=1)
+        await driver.detect()
+        assert await driver.write(300, ack=True)
+        assert bench["code"] == 300
+        for monitor in monitors:
+            assert [(frame.code, frame.acked) for frame in monitor] == [(300, True)]
 
 
 @pytest.mark.needs("iverilog")

@@ -6,18 +6,40 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from cocotb.triggers import FallingEdge, First, RisingEdge, Timer
 from cocotb_bus.drivers import BusDriver
 from cocotb_bus.monitors import BusMonitor
 
 from edgelit.base.records import Frame
+from edgelit_rtl.spec import CHIPS
 from edgelit_rtl.spec import easyscale as spec
 from edgelit_rtl.spec.easyscale import FRAME_24, FrameFormat
 
 from .clock import now_ns, sleep
-from .line import OpenDrain
+from .line import open_drain
+from .signals import level_of, owner, reaches
 
 _CHIP_SIGNALS = {"line": "en_i", "pull": "en_oe"}
+#: In their place, these are tried: each chip's, and the exported decoder's.
+_KNOWN_SIGNALS = (
+    *(
+        {"line": chip.roles.enable, "pull": chip.open_drain[chip.roles.enable]}
+        for chip in CHIPS.values()
+        if chip.frame
+    ),
+    {"line": "line", "pull": "pull"},
+)
+
+
+def _signals_of(entity: Any, signals: dict[str, str], line: Any) -> dict[str, str]:
+    """The names to look up in `entity`: none if a handle is given for the line."""
+    if line is not None:
+        return {}
+    if signals is not _CHIP_SIGNALS:
+        return signals
+    known = (each for each in _KNOWN_SIGNALS if all(hasattr(entity, n) for n in each.values()))
+    if found := next(known, None):
+        return found
+    raise AttributeError(f"{entity._path} has no EasyScale line of a known name; give it as line=")
 
 
 @dataclass(frozen=True)
@@ -39,21 +61,31 @@ class EasyScaleTiming:
 
 
 class EasyScaleDriver(BusDriver):
-    """Drives the line, low at first. `signals` maps "line" and "pull" to the design's names."""
+    """Drives the line, low at first. `signals` maps "line" and "pull" to the design's names.
+
+    Or give it handles. With `line_o`, on which it puts 0 to pull and 1 to let go, `line` is the
+    wire as the HDL resolves it. Without, `line` is the target's input, and `pull` its pull-down.
+    """
 
     def __init__(
         self,
-        entity: Any,
+        entity: Any = None,
         timing: EasyScaleTiming | None = None,
         signals: dict[str, str] = _CHIP_SIGNALS,
         level: int = 0,
         *,
         format: FrameFormat = FRAME_24,
+        line: Any = None,
+        line_o: Any = None,
+        pull: Any = None,
     ) -> None:
-        self._signals = signals
+        entity = owner(entity, line=line)
+        self._signals = _signals_of(entity, signals, line)
         super().__init__(entity, None, None, case_insensitive=False)
+        if line is None:
+            line, pull = self.bus.line, self.bus.pull
         self.timing = timing or EasyScaleTiming()
-        self.line = OpenDrain(self.bus.line, self.bus.pull, level)
+        self.line = open_drain(line, pull, line_o, level)
         self.format = format
         self.frame = partial(self.frame, format=format)  # type: ignore[method-assign]
 
@@ -100,9 +132,10 @@ class EasyScaleDriver(BusDriver):
         timing = self.timing
         await self.hold(0, timing.t_val_ackn if ack else timing.t_eos)
         self.line.value = 1
-        acked = not self.line.level
+        released = now_ns()
+        acked = await self.line.is_held()
         if ack:
-            await sleep(timing.t_ackn - timing.t_val_ackn)
+            await sleep(released + timing.t_ackn - timing.t_val_ackn - now_ns())
         return acked
 
     async def _driver_send(self, transaction: int, sync: bool = True, ack: bool = False) -> None:
@@ -114,15 +147,17 @@ class EasyScaleMonitor(BusMonitor):
 
     `accepted` says that it was well formed and for `address`: a bit's longer phase must be `ratio`
     times its shorter, and at most `t_phase` nanoseconds. A lone low, such as the detection
-    pattern, is no frame.
+    pattern, is no frame. It finds its signals as the driver does, and can do without `pull`.
     """
 
     def __init__(
         self,
-        entity: Any,
+        entity: Any = None,
         callback: Any = None,
         signals: dict[str, str] = _CHIP_SIGNALS,
         *,
+        line: Any = None,
+        pull: Any = None,
         format: FrameFormat = FRAME_24,
         address: int | None = None,
         ratio: float = 2,
@@ -131,8 +166,11 @@ class EasyScaleMonitor(BusMonitor):
         t_es_det: float = spec.T_ES_DET,
         t_val_ackn: float = spec.T_VAL_ACKN,
     ) -> None:
-        self._signals = signals
+        entity = owner(entity, line=line)
+        self._signals = _signals_of(entity, signals, line)
         super().__init__(entity, None, None, callback=callback, case_insensitive=False)
+        if line is not None:
+            self.bus.line, self.bus.pull = line, pull
         self.format = format
         self.address = format.address if address is None else address
         self.ratio = ratio
@@ -150,14 +188,13 @@ class EasyScaleMonitor(BusMonitor):
     async def _monitor_recv(self) -> None:
         line = self.bus.line
         while True:
-            if line.value != 1:
-                if self._bits and await self._phase(RisingEdge(line)) is None:
+            if level_of(line) != 1:
+                if self._bits and await self._phase(until=1) is None:
                     self._report_broken()
-                if line.value != 1:
-                    await RisingEdge(line)
+                await reaches(line, 1, floating=0)
                 if now_ns() - self._fell >= spec.SHUTDOWN_FLOOR:
                     self._woke = now_ns()
-            await FallingEdge(line)
+            await reaches(line, 0, floating=0)
             self._began.append(now_ns())
             bits = await self._read_bits()
             self._bits += bits
@@ -166,10 +203,11 @@ class EasyScaleMonitor(BusMonitor):
             elif len(self._bits) == self.format.frame_bits:
                 await self._report_whole()
 
-    async def _phase(self, edge: Any) -> float | None:
+    async def _phase(self, until: int) -> float | None:
+        """How long the line takes to reach this level, or None if that is too long."""
         began = now_ns()
-        limit = Timer(self.t_phase, "ns", round_mode="round")
-        return None if await First(edge, limit) is limit else now_ns() - began
+        ended = await reaches(self.bus.line, until, self.t_phase, floating=0)
+        return now_ns() - began if ended else None
 
     async def _read_bits(self) -> list[int | None]:
         """From a fall to the stream's last fall or a long phase. A bad bit is None."""
@@ -177,12 +215,12 @@ class EasyScaleMonitor(BusMonitor):
         woke, self._woke = self._woke, None
         while len(bits) < self.format.stream_bits or None in bits:
             self._fell = now_ns()
-            low = await self._phase(RisingEdge(self.bus.line))
+            low = await self._phase(until=1)
             if low is None:
                 break
             if woke is not None and not bits and self._is_detection(self._fell - woke, low):
                 break
-            high = await self._phase(FallingEdge(self.bus.line))
+            high = await self._phase(until=0)
             if high is None:
                 break
             # The margin is for rounding, so that exactly 2:1 is a bit.
@@ -215,6 +253,12 @@ class EasyScaleMonitor(BusMonitor):
         restarts = not frame.accepted and form.accepts(form.word(rest + form.bits(0)[len(rest) :]))
         self._bits, self._began = (rest, self._began[1:]) if restarts else ([], [])
         if word >> form.rfa_bit & 1:
-            await sleep(self.t_val_ackn)
-            frame.acked = self.bus.pull.value == 1
+            frame.acked = await self._acknowledged()
         self._recv(frame)
+
+    async def _acknowledged(self) -> bool:
+        if self.bus.pull is None:
+            # By then the controller has let go, so only the target can be holding the line.
+            return not await reaches(self.bus.line, 1, 2 * self.t_val_ackn, floating=0)
+        await sleep(self.t_val_ackn)
+        return level_of(self.bus.pull) == 1

@@ -8,6 +8,9 @@ import cocotb
 from .clock import now_ns, sleep
 from .signals import level_of, reaches
 
+#: In nanoseconds. A wire that is still low this long after the bench let go is being held.
+_LONGEST_RISE = 1000
+
 
 class OpenDrain:
     """Drives `pin` high unless the bench or the design's `pull` output holds the wire low."""
@@ -49,7 +52,11 @@ class OpenDrain:
 
     async def rises(self, within: float) -> bool:
         """Wait until the wire, which the bench has let go, is high."""
-        return bool(self.level) or await reaches(self.pin, 1, within)
+        return bool(self.level) or await reaches(self.pin, 1, within, floating=1)
+
+    async def is_held(self) -> bool:
+        """Whether the design holds the wire low, now that the bench has let go."""
+        return not self.level
 
     def _update(self) -> None:
         self.pin.value = self.level ^ self._noise
@@ -73,6 +80,9 @@ class SharedWire(OpenDrain):
     @property
     def level(self) -> int:
         return self._driven and int(level_of(self.pin, floating=1) == 1)
+
+    async def is_held(self) -> bool:
+        return not await self.rises(within=_LONGEST_RISE)
 
     def _update(self) -> None:
         self._output.value = self._driven ^ self._noise

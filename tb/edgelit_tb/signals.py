@@ -35,10 +35,10 @@ def level_of(signal: Any, floating: int | None = None) -> int | None:
     return floating if value == "Z" else _LEVELS.get(value)
 
 
-async def reaches(signal: Any, level: int, within: float | None = None) -> bool:
-    """Wait until a pulled-up line has `level`. Returns False if `within` ns pass first."""
+async def reaches(signal: Any, level: int, within: float | None = None, *, floating: int) -> bool:
+    """Wait until a line has `level`. Returns False if `within` ns pass first."""
     deadline = None if within is None else now() + round(within * steps_per_ns())
-    while level_of(signal, floating=1) != level:
+    while level_of(signal, floating) != level:
         if deadline is None:
             await signal.value_change
         elif now() < deadline:

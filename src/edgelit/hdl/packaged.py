@@ -124,7 +124,7 @@ def _body(description: Description, name: str, timing: Timing) -> Iterator[str]:
 def _sinks(description: Description) -> Iterator[str]:
     strings = description.strings
     broken = [f"fault_{s}" for s in ("open", "grounded") if s in description.string_states]
-    yield "// No current flows in a string that is open or grounded."
+    yield "// No current flows in a broken string."
     yield f"wire {_range(len(strings))}sink_on;"
     yield f"assign {{{', '.join(reversed(strings))}}} = sink_on & ~({' | '.join(broken)});"
 
