@@ -105,7 +105,7 @@ class Session:
                 await self.change("temperature", 25, fault_hot=0)
             case 2 | 3:
                 index = rng.randrange(len(names.strings))
-                state = rng.choice([each for each in names.string_states if each != "ok"])
+                state = rng.choice(sorted({*names.string_states} - {"ok", "unused"}))
                 await self.change("string", index + 1, state, **{f"fault_{state}": 1 << index})
                 await self.bench.sleep(30 * US)
                 await self.change("string", index + 1, "ok", **{f"fault_{state}": 0})

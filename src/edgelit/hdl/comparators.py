@@ -46,7 +46,8 @@ def faults_of(description: Description) -> list[Fault]:
             tuple((f"string.{string}", state) for string in strings),
         )
         for state in description.string_states
-        if state != "ok"
+        # To the chip, a pin that is unused is an open one.
+        if state not in ("ok", "unused")
     ]
     if roles.hot:
         faults.append(Fault("fault_hot", "The junction is at 200 °C", (("temperature", 200),)))

@@ -54,7 +54,7 @@ def _header(description: Description, name: str, timing: Timing) -> Iterator[str
     yield "SPDX-License-Identifier: BSD-2-Clause"
     yield ""
     yield "It makes its own clock, so end the bench with $finish. Verilator needs --timing."
-    yield "The bench supplies the pull-ups. A pin that is X or Z counts as at rest:"
+    yield "An inout pin needs the bench's pull-up. A pin that is X or Z counts as at rest:"
     yield (
         ", ".join(
             f"{pin} {'high' if port in chip.roles.pulled_up else 'low'}"
