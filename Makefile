@@ -38,8 +38,8 @@ fpga: $(VENV)/.yosys ## Build all eight bitstreams, and measure each chip and co
 	$(BIN)/python benchmarks/fpga.py bitstreams
 	$(BIN)/python benchmarks/fpga.py logic
 
-bench: $(VENV)/.dev ## Time each engine against the stock way, and against real time
-	$(BIN)/python benchmarks/speed.py
+bench: $(VENV)/.dev ## Time real work against the first release (or TABLES='start stock memory')
+	$(BIN)/python benchmarks/speed.py $(TABLES)
 	$(BIN)/python benchmarks/virtual_chip.py
 
 test-fpga: $(VENV)/.dev $(VENV)/.yosys ## Test the netlists, the size and speed limits and two bitstreams

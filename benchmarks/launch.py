@@ -10,7 +10,7 @@ import time
 
 if __name__ == "__main__":
     start = time.perf_counter()
-    _, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
+    _, status, usage = os.wait4(os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ), 0)
     seconds, cpu_seconds = time.perf_counter() - start, usage.ru_utime + usage.ru_stime
     print(f"\n{seconds} {cpu_seconds} {usage.ru_maxrss}")
     sys.exit(int(status != 0))

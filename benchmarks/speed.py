@@ -1,23 +1,22 @@
 """Prints the tables of docs/performance.md, and fails if a figure misses its target.
 
-python benchmarks/speed.py [start] [speed] [memory]     all three by default
+python benchmarks/speed.py [release] [start] [stock] [memory]     the first by default
 
 Each figure is of a whole command with a warm build cache, so keep the machine quiet.
 """
 
 import argparse
 import json
-import re
 import shutil
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from statistics import median
 
+from against_release import against_release, cycles_of
 from markdown_table import Row, print_table
 from timed import Run, timed
-from workloads import WORKLOADS, Workload
+from workloads import WORKLOADS, Workload, workload
 
 from edgelit import Board
 from edgelit.base.observer import Observer
@@ -26,29 +25,28 @@ from edgelit.script import Session, parse_script
 from edgelit_rtl.spec import CHIPS, Timing
 
 CLOCK_HZ = Timing().clock_hz
-REPEATS = 3
 #: Simulated seconds in one command. The slow ways get less of the same work.
 SECONDS = {
-    "verilator": {"boot": 30, "dimming": 2, "bus": 2},
-    "model": {"boot": 30, "dimming": 30, "bus": 2},
+    "verilator": {"boot": 15, "dimming": 1, "bus": 1},
+    "model": {"boot": 30, "dimming": 30, "bus": 1},
     "icarus": {"boot": 0.1, "dimming": 0.002, "bus": 0.002},
 }
-STOCK_SECONDS = 0.1
+STOCK_SECONDS = 0.06
 #: Multiples of the stock way.
 TARGETS = {
     "verilator": {"boot": 100, "dimming": 15, "bus": 10},
     "model": {"boot": 300, "dimming": 100, "bus": 20},
 }
 MEMORY_LIMIT_MB = 300
+#: A run, and one ten times as long.
+MEMORY_SECONDS = {"verilator": (1, 10), "model": (6, 60)}
 
 Command = tuple[str | Path, ...]
 
 
-def typical(*command: str | Path, repeats: int = REPEATS) -> Run:
-    runs = [timed(*command) for _ in range(repeats)]
-    return runs[0]._replace(
-        seconds=median(r.seconds for r in runs), peak_mb=max(r.peak_mb for r in runs)
-    )
+def best(command: Command, repeats: int) -> Run:
+    """The fastest of some runs, since all that disturbs a run makes it slower."""
+    return min(timed(*command) for _ in range(repeats))
 
 
 def edgelit(work: Path, chip: str, script: str, engine: str, *options: str | Path) -> Command:
@@ -60,10 +58,6 @@ def edgelit(work: Path, chip: str, script: str, engine: str, *options: str | Pat
 def opening_cycles(work: Path, workload: Workload, engine: str) -> int:
     """The cycles before the work proper, which do not count. This run also builds the engine."""
     return cycles_of(timed(*edgelit(work, workload.chip, f"{workload.opening}\nsleep 0", engine)))
-
-
-def cycles_of(run: Run) -> int:
-    return int(re.findall(r"([\d,]+) cycles", run.output)[0].replace(",", ""))
 
 
 class InputRecorder(Observer):
@@ -88,7 +82,7 @@ class InputRecorder(Observer):
 
 
 def stock_rate(work: Path, workload: Workload) -> float:
-    """Cycles a second."""
+    """Cycles a second, start-up apart. It is so slow that one run is steady enough."""
     cycles = round(STOCK_SECONDS * CLOCK_HZ)
     recorder = InputRecorder(workload.chip, cycles)
     with Board(workload.chip, observers=[recorder]) as board:
@@ -99,54 +93,55 @@ def stock_rate(work: Path, workload: Workload) -> float:
     stimulus = work / "stimulus.json"
     command = (sys.executable, Path(__file__).with_name("stock.py"), workload.chip, stimulus)
     stimulus.write_text(json.dumps({"cycles": 1, "changes": []}))
-    timed(*command)
+    timed(*command)  # This one builds it.
+    start_up = timed(*command).seconds
     stimulus.write_text(json.dumps({"cycles": cycles, "changes": recorder.recorded}))
-    return cycles / typical(*command).seconds
+    return cycles / (timed(*command).seconds - start_up)
 
 
-def speed(work: Path) -> Iterator[Row]:
+def stock(work: Path, repeats: int) -> Iterator[Row]:
     engines = [name for name in SECONDS if name != "icarus" or shutil.which("iverilog")]
     columns = [f"{name.title()}: × stock, × real time, MB" for name in engines]
     yield ("Work", "Chip", "Stock way, k cycles/s", *columns), True
-    for workload in WORKLOADS:
-        stock, cells, met = stock_rate(work, workload), [], True
+    for each in WORKLOADS:
+        stock, cells, met = stock_rate(work, each), [], True
         for engine in engines:
-            opening = opening_cycles(work, workload, engine)
-            script = workload.script(SECONDS[engine][workload.name])
-            run = typical(*edgelit(work, workload.chip, script, engine))
+            opening = opening_cycles(work, each, engine)
+            script = each.script(SECONDS[engine][each.name])
+            run = best(edgelit(work, each.chip, script, engine), repeats)
             rate = (cycles_of(run) - opening) / run.seconds
             cells.append(
                 f"**{_figure(rate / stock)}**, {_figure(rate / CLOCK_HZ)}, {run.peak_mb:.0f}"
             )
-            met &= rate / stock >= TARGETS.get(engine, {}).get(workload.name, 0)
-        yield (workload.name, workload.chip.upper(), f"{stock / 1000:.0f}", *cells), met
+            met &= rate / stock >= TARGETS.get(engine, {}).get(each.name, 0)
+        yield (each.name, each.chip.upper(), f"{stock / 1000:.0f}", *cells), met
 
 
-def memory(work: Path) -> Iterator[Row]:
-    yield ("Engine", "VCD", "6 s of dimming", "60 s of dimming", "Ratio of times"), True
-    dimming = next(workload for workload in WORKLOADS if workload.name == "dimming")
-    for engine in TARGETS:
+def memory(work: Path, _repeats: int) -> Iterator[Row]:
+    yield ("Engine", "VCD", "Simulated, s", "Time, s", "Peak memory, MB"), True
+    dimming = workload("dimming", "tps65154")
+    for engine, lengths in MEMORY_SECONDS.items():
         opening_cycles(work, dimming, engine)
         for options in ((), ("--vcd", work / "waves.vcd")):
             short, long = (
                 timed(*edgelit(work, dimming.chip, dimming.script(seconds), engine, *options))
-                for seconds in (6, 60)
+                for seconds in lengths
             )
-            cells = [f"{run.seconds:.1f} s, {run.peak_mb:.0f} MB" for run in (short, long)]
             row = (
                 engine,
                 "yes" if options else "no",
-                *cells,
-                f"{long.seconds / short.seconds:.1f}",
+                " and ".join(map(str, lengths)),
+                f"{short.seconds:.1f} and {long.seconds:.1f}",
+                f"{short.peak_mb:.0f} and {long.peak_mb:.0f}",
             )
             yield row, long.peak_mb < min(MEMORY_LIMIT_MB, 1.5 * short.peak_mb)
 
 
-def start(work: Path) -> Iterator[Row]:
+def start(work: Path, repeats: int) -> Iterator[Row]:
     yield ("Command", "Seconds"), True
-    python = typical(sys.executable, "-c", "pass", repeats=9).seconds
+    python = best((sys.executable, "-c", "pass"), 5 * repeats).seconds
     script = "supply 3.3V\nsleep 60ms\ni2cset -y 3 0x74 0x03 0x1f\nexpect avdd 9.6V\n"
-    run = typical(*edgelit(work, "tps65154", script, "model"), repeats=9).seconds
+    run = best(edgelit(work, "tps65154", script, "model"), 5 * repeats).seconds
     yield ("`python -c pass`", f"{python:.3f}"), True
     yield ("`edgelit run` of four lines on the model", f"{run:.3f}"), run <= max(0.5, 10 * python)
 
@@ -156,16 +151,18 @@ def _figure(value: float) -> str:
 
 
 def main() -> int:
-    tables = {table.__name__: table for table in (start, speed, memory)}
+    tables = {"release": against_release, "start": start, "stock": stock, "memory": memory}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("tables", nargs="*", default=list(tables))
-    chosen = parser.parse_args().tables
+    parser.add_argument("tables", nargs="*", default=["release"])
+    parser.add_argument("--repeats", type=int, default=2, help="take the best of so many runs")
+    options = parser.parse_args()
+    chosen, repeats = options.tables, max(1, options.repeats)
     if unknown := set(chosen) - set(tables):
         parser.error(f"there is no table {min(unknown)!r}; choose from {', '.join(tables)}")
     with tempfile.TemporaryDirectory() as work:
-        met = [print_table(tables[name](Path(work))) for name in chosen]
+        met = [print_table(tables[name](Path(work), repeats)) for name in chosen]
     return int(not all(met))
 
 

@@ -14,10 +14,11 @@ class Run(NamedTuple):
     output: str
 
 
-def timed(*command: str | Path) -> Run:
+def timed(*command: str | Path, **variables: str) -> Run:
+    """`variables` are added to the command's environment."""
     launched = (sys.executable, "-S", Path(__file__).with_name("launch.py"), *command)
     # A warm cache includes Python's bytecode, as any installed package has it.
-    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
+    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", **variables}
     done = subprocess.run(
         launched, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, env=environment
     )

@@ -84,3 +84,7 @@ WORKLOADS = (
     ),
     _i2c("tps60251", 0x77, 0x02),
 )
+
+
+def workload(name: str, chip: str) -> Workload:
+    return next(each for each in WORKLOADS if (each.name, each.chip) == (name, chip))

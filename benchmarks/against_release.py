@@ -1,0 +1,130 @@
+"""The main table: the same commands on this checkout and on the first release, by turns."""
+
+import io
+import re
+import shutil
+import subprocess
+import sys
+import tarfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import recordings
+from markdown_table import Row
+from timed import Run, timed
+from workloads import workload
+
+from edgelit.toolchain.cache import cache_root, cached
+
+RELEASE = "f13066e"
+_CHECKOUT = Path(__file__).resolve().parents[1]
+_PWM_SECONDS, _I2C_SECONDS = 4, 1.5
+_SIGROK_DECODE = ("-P", "i2c:scl=SCL:sda=SDA", "-A", "i2c=addr-data")
+
+Arguments = tuple[str | Path, ...]
+
+
+class Case(NamedTuple):
+    work: str
+    chip: str
+    simulated_s: float
+    #: In multiples of the release's speed.
+    target: float
+    arguments: Arguments
+    #: Another tool's command for the same work, which must not be faster.
+    rival: Arguments = ()
+
+
+def release_tree() -> Path:
+    """The release's sources, taken from git's history into the build cache."""
+
+    def extract(folder: Path) -> None:
+        command = ("git", "-C", _CHECKOUT, "archive", RELEASE, "src", "rtl")
+        done = subprocess.run(command, capture_output=True) if shutil.which("git") else None
+        if done is None or done.returncode:
+            sys.exit(
+                f"Release {RELEASE} is not in this folder's git history, so there is nothing to "
+                "compare with. Use a full clone (`git fetch --unshallow` completes a shallow "
+                "one), or ask for another table: start, stock or memory."
+            )
+        with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
+            archive.extractall(folder, filter="data")
+
+    return cached("release", (RELEASE,), extract)
+
+
+def _replays(work: Path) -> Iterator[Case]:
+    rate, pwm = recordings.PWM_RATE_HZ, list(recordings.jittering_pwm(_PWM_SECONDS))
+    for kind, path in (
+        ("CSV", recordings.write_csv(work / "pwm.csv", rate, "PWM", pwm)),
+        ("`.sr`", recordings.write_session(work / "pwm.sr", rate, ["PWM"], pwm)),
+    ):
+        arguments = ("replay", "tps61162d", path, "--engine", "model")
+        yield Case(f"Replay of PWM from {kind}", "tps61162d", _PWM_SECONDS, 3.3, arguments)
+    traffic = recordings.i2c_traffic(_I2C_SECONDS)
+    path = recordings.write_session(
+        work / "i2c.sr", recordings.I2C_RATE_HZ, ["SCL", "SDA"], traffic
+    )
+    arguments = ("replay", "tps65154", path, "--engine", "model")
+    rival = ("sigrok-cli", "-i", path, *_SIGROK_DECODE)
+    yield Case("Replay of I2C from `.sr`", "tps65154", _I2C_SECONDS, 2, arguments, rival)
+
+
+def _scripts(work: Path) -> Iterator[Case]:
+    model, verilator = ("--engine", "model"), ("--engine", "verilator")
+    vcd, report = (*model, "--vcd", work / "waves.vcd"), (*model, "--report", work / "page.html")
+    for title, name, chip, seconds, target, options in (
+        ("Dimming with `--vcd`", "dimming", "tps65154", 4, 2.5, vcd),
+        ("Dimming with `--report`", "dimming", "tps65154", 10, 2.5, report),
+        ("Saturated I2C bus", "bus", "tps65154", 2, 2, model),
+        ("Saturated EasyScale bus", "bus", "tps61162d", 2, 2, model),
+        ("Dimming on Verilator", "dimming", "tps65154", 1, 2.2, verilator),
+        ("Boot", "boot", "tps65154", 30, 0.9, model),
+    ):
+        script = work / f"{name}_{chip}_{seconds}.bench"
+        script.write_text(workload(name, chip).script(seconds))
+        yield Case(title, chip, seconds, target, ("run", chip, script, *options))
+
+
+def _edgelit(tree: Path, arguments: Arguments) -> Run:
+    paths = f"{tree / 'src'}:{tree / 'rtl'}"
+    command = (sys.executable, "-m", "edgelit", *arguments)
+    return timed(*command, PYTHONPATH=paths, EDGELIT_CACHE=str(cache_root()))
+
+
+def _warm(work: Path, tree: Path) -> None:
+    """Compile the RTL and Python's bytecode, which no figure includes."""
+    timed(sys.executable, "-m", "compileall", "-q", tree / "src", tree / "rtl")
+    script = work / "nothing.bench"
+    script.write_text("sleep 0")
+    _edgelit(tree, ("run", "tps65154", script, "--engine", "verilator"))
+
+
+def cycles_of(run: Run) -> int:
+    return int(re.findall(r"([\d,]+) cycles", run.output)[0].replace(",", ""))
+
+
+def against_release(work: Path, repeats: int) -> Iterator[Row]:
+    trees = release_tree(), _CHECKOUT
+    for tree in trees:
+        _warm(work, tree)
+    columns = ("Simulated, s", f"Release {RELEASE}, s", "Now, s", "Times as fast", "Target")
+    yield ("Work", "Chip", *columns), True
+    for case in (*_replays(work), *_scripts(work)):
+        runs = [_edgelit(tree, case.arguments) for _ in range(repeats) for tree in trees]
+        if len(cycles := set(map(cycles_of, runs))) > 1:
+            sys.exit(f"{case.work}: the runs did different work, of {sorted(cycles)} cycles")
+        then, now = (min(run.seconds for run in runs[first::2]) for first in (0, 1))
+        yield _row(case, then, now)
+        if case.rival and shutil.which(case.rival[0]):
+            rival = min(timed(*case.rival).seconds for _ in range(repeats))
+            title = f"The same, with {case.rival[0]}'s decoder in the release's place"
+            yield _row(case._replace(work=title, target=1), rival, now)
+        elif case.rival:
+            print(f"{case.rival[0]} is not installed, so its row is left out", file=sys.stderr)
+
+
+def _row(case: Case, then: float, now: float) -> Row:
+    figures = f"{then:.1f}", f"{now:.1f}", f"**{then / now:.2f}**", case.target
+    return (case.work, case.chip.upper(), case.simulated_s, *figures), then / now >= case.target
