@@ -26,6 +26,7 @@ _POWER = {
     "tps65154": "supply 3.3V\npin en high",
     "tps61177a": "supply 12V\npin en high",
     "tps61162d": "supply 3.6V\npin pwm high",
+    "tps61165": "supply 3.6V",
     "tps60251": "supply 3.6V\npin en high",
 }
 _OFF = "supply 0V\npin en low\nsleep 10ms"
@@ -60,11 +61,17 @@ def _i2c(chip: str, address: int, register: int) -> Workload:
     return Workload("bus", chip, f"{_POWER[chip]}\nsleep 1ms\ni2c 400kHz", write_and_read, 205e-6)
 
 
+def _easyscale(chip: str, codes: int, frame_s: float) -> Workload:
+    opening = f"{_POWER[chip]}\neasyscale detect"
+    return Workload("bus", chip, opening, lambda n: f"easyscale {n % codes}", frame_s)
+
+
 WORKLOADS = (
     _boot("tps65154", lambda n: _saved(0x74, 1, [3, 2, 15 + n % 16, 1, 4, 2, 9, 1], 55), 0.119),
     _boot("tps61177a", lambda n: _saved(0x2C, 0xA0, [1, n % 16, 2, 1, 0, 1], 5), 0.068),
-    # These two have no EEPROM to save to, so they run for as long as a save would take.
+    # These three have no EEPROM to save to, so they run for as long as a save would take.
     _boot("tps61162d", lambda n: f"easyscale detect\neasyscale {n % 512} ack\nsleep 56ms", 0.067),
+    _boot("tps61165", lambda n: f"easyscale detect\neasyscale {n % 32} ack\nsleep 56ms", 0.067),
     _boot(
         "tps60251",
         lambda n: "\n".join(["sleep 1ms", *_settings(0x77, 0, [0x79, 5, n % 64, 0]), "sleep 55ms"]),
@@ -73,15 +80,11 @@ WORKLOADS = (
     _dimming("tps65154", 18_000),
     _dimming("tps61177a", 18_000),
     _dimming("tps61162d", 50_000),
+    _dimming("tps61165", 50_000),
     _i2c("tps65154", 0x74, 0x15),
     _i2c("tps61177a", 0x2C, 0xA1),
-    Workload(
-        "bus",
-        "tps61162d",
-        f"{_POWER['tps61162d']}\neasyscale detect",
-        lambda n: f"easyscale {n % 512}",
-        245e-6,
-    ),
+    _easyscale("tps61162d", 512, 245e-6),
+    _easyscale("tps61165", 32, 168e-6),
     _i2c("tps60251", 0x77, 0x02),
 )
 

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from copy import copy
+from functools import lru_cache
 from typing import ClassVar, Self
 
 from edgelit_rtl.spec.schema import Register
@@ -131,9 +132,7 @@ class Surroundings(ABC):
         return True
 
     def _strings_that_are(self, *states: str) -> int:
-        # The chip cannot tell that a pin was left open on purpose.
-        states = (*states, "unused") if "open" in states else states
-        return sum(1 << bit for bit, state in enumerate(self.strings.values()) if state in states)
+        return _bits_of(tuple(self.strings.values()), states)
 
     def _supply_above(self, name: str, rising: float, falling: float) -> bool:
         # Rounded, so that 3.5 V less 0.2 V is the 3.3 V that a user types.
@@ -144,6 +143,13 @@ class Surroundings(ABC):
         stays = self._tripped.get("heat", False) and self.celsius > shutdown - hysteresis
         self._tripped["heat"] = stays or self.celsius >= shutdown
         return self._tripped["heat"]
+
+
+@lru_cache
+def _bits_of(strings: tuple[str, ...], states: tuple[str, ...]) -> int:
+    # The chip cannot tell that a pin was left open on purpose.
+    states = (*states, "unused") if "open" in states else states
+    return sum(1 << bit for bit, state in enumerate(strings) if state in states)
 
 
 def meaning(register: Register, code: int) -> float:

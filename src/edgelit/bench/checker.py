@@ -12,7 +12,7 @@ from edgelit.base.records import Finding, Frame, Transfer
 from edgelit.checks.capture_rules import CaptureRules
 from edgelit.checks.conditions import watch_conditions
 from edgelit.checks.easyscale_rules import EasyScaleRules
-from edgelit.checks.easyscale_wire import EasyScaleWire
+from edgelit.checks.easyscale_shortcut import QuickEasyScaleWire
 from edgelit.checks.i2c_bus import I2CBus
 from edgelit.checks.i2c_wire import I2CWire
 from edgelit.checks.log import Log
@@ -48,14 +48,15 @@ class Checker(Observer):
         self._frames: list[Frame] = []
         watch_conditions(log)
         rules = rulebook.attach(log)
-        self._wire: I2CWire | EasyScaleWire
+        self._wire: I2CWire | QuickEasyScaleWire
         bus = None
         if chip.bus == "i2c":
             bus = I2CBus(log, rules, rulebook.data_hold)
             self._wire = I2CWire(timing, bus, rulebook.data_hold)
             self._transfers = bus.transfers
         else:
-            self._wire = EasyScaleWire(chip, signals, EasyScaleRules(log, rulebook.shutdown_low))
+            listener = EasyScaleRules(log, rulebook.shutdown_low)
+            self._wire = QuickEasyScaleWire(chip, signals, listener)
             self._frames = self._wire.frames
         self._capture = CaptureRules(log, rulebook.inputs, bus)
 
@@ -127,6 +128,6 @@ class Checker(Observer):
         if isinstance(self._wire, I2CWire):
             events = self._wire.decode(events, until, self._unwanted)
             events.sort(key=_CYCLE)
+            self._signals.play(events, until)
         else:
-            events = [event for event in events if event[1] not in self._unwanted]
-        self._signals.play(events, until)
+            self._wire.play([event for event in events if event[1] not in self._unwanted], until)

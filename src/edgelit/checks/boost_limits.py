@@ -75,9 +75,9 @@ def _duty_point(boost: Boost, values: Values) -> str:
 
 def _duty(boost: Boost, values: Values) -> Breach | None:
     duty, limit = boost.duty(), boost.ratings["max_duty"]
-    what = f"{_duty_point(boost, values)} needs a duty of {percent(duty)} or more"
     if duty <= limit.typical:
         return None
+    what = f"{_duty_point(boost, values)} needs a duty of {percent(duty)} or more"
     return Breach(f"{what}; the switch reaches {percent(limit.typical)}", limit.section)
 
 

@@ -37,7 +37,7 @@ class EasyScaleRules:
         #: The finding for the last frame.
         self._blamed: Entry | None = None
         self._detection_ended = 0
-        log.signals.watch(self._driven, self._roles.enable, self._pull)
+        log.signals.watch(self._driven, self._roles.enable, self._pull, skips_bits=True)
 
     def low(self, start: int, cycles: int, after: Burst | None) -> None:
         if after is None:
@@ -135,7 +135,8 @@ class EasyScaleRules:
         for end, lead in burst.gaps:
             self._check_end(start, end, "the address byte")
             self._check_start(start, lead, "the data byte")
-        shortest, longest = min(map(min, burst.phases)), max(map(max, burst.phases))
+        lows, highs = zip(*burst.phases, strict=True)
+        shortest, longest = min(lows + highs), max(lows + highs)
         if shortest < self._least and signals.shorter(start, shortest, spec.T_SHORT_MIN):
             what = (
                 f"A bit had a phase of {log.span(shortest)}; "

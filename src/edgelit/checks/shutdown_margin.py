@@ -21,7 +21,7 @@ def watch_long_lows(log: Log, port: str, shutdown: Figure, matters: str) -> None
     def moved() -> None:
         nonlocal fell, was_low
         low = signals.cycle - fell
-        # A wave's own edges arrive only while something traces them.
+        # A generated wave comes without its edges.
         high = levels[port] or (levels[WAVE] and port == log.roles.dimming)
         if was_low and high and low > safe and levels[matters] and signals.since[matters] < fell:
             report(low)
@@ -42,4 +42,4 @@ def watch_long_lows(log: Log, port: str, shutdown: Figure, matters: str) -> None
             section=shutdown.section,
         )
 
-    signals.watch(moved, port, WAVE if port == log.roles.dimming else "")
+    signals.watch(moved, port, WAVE if port == log.roles.dimming else "", skips_bits=True)

@@ -34,16 +34,25 @@ class Signals:
         self.since = dict.fromkeys(self.levels, LONG_AGO)
         self._callbacks: list[Callback] = []
         self._watchers: dict[str, list[int]] = {name: [] for name in self.levels}
+        self._skipping_bits: set[int] = set()
         self._alarms: dict[Callback, int] = {}
         self._next_alarm = NEVER
         self._last_sample_period_s = 0.0
         self.watch(self._note_sample_period, SAMPLE_PERIOD)
 
-    def watch(self, callback: Callback, *names: str) -> None:
-        """Call back once in each cycle in which any of `names` changes. "" is left out."""
+    def watch(self, callback: Callback, *names: str, skips_bits: bool = False) -> None:
+        """Call back once in each cycle in which any of `names` changes. "" is left out.
+
+        With `skips_bits`, it need not hear of the short lows in the middle of an EasyScale frame.
+        """
+        if skips_bits:
+            self._skipping_bits.add(len(self._callbacks))
         for name in filter(None, names):
             self._watchers[name].append(len(self._callbacks))
         self._callbacks.append(callback)
+
+    def may_skip_bits(self, name: str) -> bool:
+        return self._skipping_bits.issuperset(self._watchers[name])
 
     def unwatch(self, callback: Callback) -> None:
         index = self._callbacks.index(callback)
@@ -55,6 +64,10 @@ class Signals:
         self._alarms[callback] = cycle
         if cycle < self._next_alarm:
             self._next_alarm = cycle
+
+    @property
+    def next_alarm(self) -> int:
+        return min(self._alarms.values(), default=NEVER)
 
     def cancel(self, callback: Callback) -> None:
         self._alarms.pop(callback, None)
@@ -92,7 +105,7 @@ class Signals:
 
     def _ring(self, until: int) -> None:
         while self._next_alarm <= until:
-            self._next_alarm = min(self._alarms.values(), default=NEVER)
+            self._next_alarm = self.next_alarm
             if self._next_alarm <= until:
                 callback = min(self._alarms, key=self._alarms.__getitem__)
                 self.cycle = self._alarms.pop(callback)

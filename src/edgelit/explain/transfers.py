@@ -21,12 +21,19 @@ def describe_transfers(chip: ChipSpec, transfers: Iterable[Transfer]) -> list[st
     # An address that the chip acknowledged but its datasheet does not name was set by the user.
     moved = next(iter(ours.values()))
     lines = []
+    # A long run repeats its transfers: each one's line, and where it leaves the pointer.
+    known: dict[tuple[object, ...], tuple[str, int]] = {}
     for transfer in transfers:
-        if transfer.acked:
-            words = _ours(transfer, ours.get(transfer.address, moved))
-        else:
-            words = _unanswered(transfer, transfer.address in ours)
-        lines.append(f"{transfer.address:#04x} {words}")
+        address, registers = transfer.address, ours.get(transfer.address, moved)
+        key = (registers.pointer, address, transfer.read, transfer.acked, *transfer.data)
+        if key not in known:
+            if transfer.acked:
+                words = _ours(transfer, registers)
+            else:
+                words = _unanswered(transfer, address in ours)
+            known[key] = f"{address:#04x} {words}", registers.pointer
+        line, registers.pointer = known[key]
+        lines.append(line)
     return lines
 
 

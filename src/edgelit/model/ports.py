@@ -6,6 +6,8 @@ from typing import Any
 
 from edgelit.base.protocol import Change
 
+from .cores.easyscale_decoder import EasyScaleDecoder
+from .cores.easyscale_pin import EasyScalePin
 from .cores.i2c_pins import I2CPins
 from .kernel import Line, Net, Signal, Simulator
 from .probes import Trace
@@ -22,6 +24,7 @@ class Model:
         self.sim = Simulator()
         self._inputs: dict[str, tuple[Net[Any], int]] = {}
         self._i2c: I2CPins | None = None
+        self._easyscale: tuple[str, EasyScalePin] | None = None
         self._traces: list[Trace] = []
 
     def add_input(self, port: str, net: Net[Any], delay: int = 0) -> None:
@@ -30,6 +33,10 @@ class Model:
 
     def add_i2c(self, pins: I2CPins) -> None:
         self._i2c = pins
+
+    def add_easyscale(self, port: str, decoder: EasyScaleDecoder) -> None:
+        """Say that only `decoder` heeds the short lows of this input, once it is selected."""
+        self._easyscale = port, EasyScalePin(*self._inputs[port], decoder)
 
     def add_output(self, port: str, output: Output) -> None:
         if isinstance(output, Signal):
@@ -48,6 +55,12 @@ class Model:
             raise ValueError(f"cycle {changes[0][0]} is past: this is cycle {self.sim.cycle}")
         if self._i2c:
             changes = self._i2c.take(changes)
+        elif self._easyscale:
+            name, pin = self._easyscale
+            levels = pin.levels
+            if edges := [(cycle, levels[value]) for cycle, port, value in changes if port == name]:
+                pin.take(edges)
+                changes = [change for change in changes if change[1] != name]
         for cycle, port, value in changes:
             net, delay = self._inputs[port]
             self._set(cycle + delay, net, STEADY[value] if type(net) is Line else value)
@@ -55,7 +68,11 @@ class Model:
     def square_wave(self, port: str, period: int, high: int) -> None:
         net, delay = self._inputs[port]
         start = self.sim.cycle + delay
-        self._set(start, net, square(period, start, high))
+        wave = square(period, start, high)
+        if self._easyscale and self._easyscale[0] == port:
+            self._easyscale[1].take([(self.sim.cycle, wave)])
+        else:
+            self._set(start, net, wave)
 
     def _set(self, cycle: int, net: Net[Any], value: object) -> None:
         if cycle > self.sim.cycle:

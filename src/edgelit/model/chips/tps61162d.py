@@ -47,6 +47,7 @@ class Tps61162d(Chip):
         pwm_low = LongLow(pwm, timing.cycles_down(timing.shortened(spec.PWM_SHUTDOWN))).too_long
         awake = Awake(self.pin("vin_ok"), en, pwm, held=none_of(en_low, pwm_low)).awake
         decoder = EasyScaleDecoder(sim, awake, en, timing=timing)
+        self.add_easyscale("en_i", decoder)
         if self.open_drain:
             # The chip sees its own acknowledge through the pin's synchroniser.
             delayed(delayed(decoder.pull), into=pulled)

@@ -72,6 +72,7 @@ class Tps61165(Chip):
         awake = Awake(vin_ok, self.one, ctrl.line, held=none_of(too_long)).awake
 
         decoder = EasyScaleDecoder(sim, awake, ctrl.level, timing=timing, **asdict(spec.FRAME))
+        self.add_easyscale(self.setup.chip.roles.enable, decoder)
         pwm_for_good = unless(decoder.window_over, decoder.selected)
         all_of(awake, none_of(pwm_for_good), into=listening)
         if self.open_drain:

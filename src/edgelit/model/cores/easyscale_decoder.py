@@ -70,6 +70,16 @@ class EasyScaleDecoder(Part):
             self.pull.next(0)
         return due
 
+    def take_low(self, fall: int, rise: int) -> bool:
+        """Do as `react` would for a whole low to come, if it is short and moves no output."""
+        if self._state == DETECTING or not self._level or rise - fall > self._longest:
+            return False
+        if self.pull.value or (len(self._bits) + 1) % self._stream_bits == 0:
+            return False
+        self._fall(fall, self._rose - self._fell, fall - self._rose)
+        self._fell, self._rose = fall, rise
+        return True
+
     def _detect(self, now: int) -> int:
         closes = self._opened + self._window - 1
         self.window_over.next(now == closes)
