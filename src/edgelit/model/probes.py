@@ -7,7 +7,7 @@ from typing import Any
 from edgelit.base.protocol import Meter
 
 from .kernel import Line, Net, Signal
-from .waves import LOW, Shape, Wave
+from .waves import HIGH, LOW, Shape, Wave
 
 
 class Trace:
@@ -77,6 +77,10 @@ class LedMeter:
         if start < end:
             if wave is LOW:
                 self._was_on = 0
+            elif wave is HIGH and self._was_on:
+                # Only the codes have changed, as they do at every period of a jittery capture.
+                on = self._meter.on
+                on[self._setting] = on.get(self._setting, 0) + end - start
             else:
                 self._add(start, end)
         self._since, self._wave = end, self._led.value
