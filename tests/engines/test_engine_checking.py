@@ -72,23 +72,24 @@ def test_leds_are_compared_and_counted_even_if_not_reported():
 
 
 def test_feedback_on_the_border_of_two_spans_stops_the_run(monkeypatch):
-    monkeypatch.setattr("edgelit.engines.checking._SPAN", 7)
+    monkeypatch.setattr("edgelit.engines.checking._SPAN", 5)
     checked, _, _ = two_models()
     checked.drive([(0, "vin_ok", 1)])
-    assert (7, "avdd_code", 0x0F) in checked.run(100)
-    assert checked.cycle == 7
+    # Powered from cycle 2, register i shows in 4 + i, and VCC is register 1.
+    assert (5, "vcc_code", 3) in checked.run(100)
+    assert checked.cycle == 5
 
 
-@pytest.mark.parametrize(("early", "values"), [(0, (0x0F, 0)), (1, (0, 0x0F))])
+@pytest.mark.parametrize(("early", "values"), [(0, (3, 0)), (1, (0, 3))])
 def test_feedback_that_only_one_side_has_is_found(early, values):
-    setups = [replace(TRACED, eeprom={"AVDD": 0})] * 2
+    setups = [replace(TRACED, eeprom={"VCC": 0})] * 2
     setups[early] = replace(TRACED, eeprom={})
     checked, _, _ = two_models(*setups)
     checked.drive([(0, "vin_ok", 1)])
     with pytest.raises(Divergence) as caught:
         checked.run(100)
     error = caught.value
-    assert (error.cycle, error.signal, (error.rtl, error.model)) == (7, "avdd_code", values)
+    assert (error.cycle, error.signal, (error.rtl, error.model)) == (5, "vcc_code", values)
 
 
 def test_eeprom_contents_are_compared():
