@@ -6,6 +6,7 @@ from pathlib import Path
 
 from edgelit_rtl.chips import build_chip, build_logic
 from edgelit_rtl.spec import Timing
+from edgelit_rtl.two_clocks import to_verilog_with_two_clocks
 from edgelit_rtl.verilog import to_verilog
 
 
@@ -15,7 +16,11 @@ def main(request_json: str, output: str) -> None:
     design = build(
         request["name"], timing=Timing(**request["timing"]), service=True, **request["parameters"]
     )
-    Path(output).write_text(to_verilog(design, request["name"]), encoding="utf-8")
+    if request["dimming"]:
+        text = to_verilog_with_two_clocks(design, request["name"], request["dimming"])
+    else:
+        text = to_verilog(design, request["name"])
+    Path(output).write_text(text, encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -26,15 +26,18 @@ def rtl_digest(folder: Path = RTL_FOLDER) -> str:
     return "-".join([digest_files(folder, "*.py"), *versions])
 
 
-def chip_verilog(setup: Setup, folder: Path = RTL_FOLDER) -> str:
+def chip_verilog(setup: Setup, folder: Path = RTL_FOLDER, *, two_clocks: bool = False) -> str:
     """The chip's logic with its service port, in its shell if `setup.clocks`.
 
     The top module has the chip's name. An engine can be given this text changed, or made from a
     changed copy of the package `edgelit_rtl` in `folder`, as long as its ports stay the same.
+    With `two_clocks`, which only Verilator runs, all that the dimming input reaches has a clock
+    of its own.
     """
     request = {
         "name": setup.chip.design,
         "shell": setup.clocks,
+        "dimming": setup.chip.roles.dimming if two_clocks else "",
         "timing": asdict(setup.timing),
         "parameters": {**setup.chip.parameters, **setup.parameters},
     }

@@ -28,7 +28,7 @@ _RUNTIME_SOURCES = ("verilated.cpp", "verilated_threads.cpp")
 def build_library(setup: Setup, verilog: str | None = None) -> Path:
     """The library for this chip, from the cache if it is there."""
     verilator, compiler = find_verilator(), find_tool("g++")
-    design = chip_verilog(setup) if verilog is None else verilog
+    design = chip_verilog(setup, two_clocks=not setup.clocks) if verilog is None else verilog
     table = port_table(setup)
     toolchain = (verilator.version(), compiler.version(), _CXX_FLAGS)
 
@@ -45,7 +45,7 @@ def build_library(setup: Setup, verilog: str | None = None) -> Path:
         verilator.run(
             *_VERILATOR_FLAGS, "--top-module", setup.chip.design, "--Mdir", ".", "chip.v", cwd=work
         )
-        (work / "ports.h").write_text(table + _last_clock_macro(work))
+        (work / "ports.h").write_text(table + _layout_macros(work))
         # As one unit, the headers are read once and the design is inlined into the loop.
         _write_unit(work, [*sorted(path.name for path in work.glob("Vchip*.cpp")), "loop.cpp"])
         compiler.run(
@@ -70,8 +70,18 @@ def _write_unit(folder: Path, sources: list[str]) -> None:
     (folder / "unit.cpp").write_text("".join(f'#include "{name}"\n' for name in sources))
 
 
-def _last_clock_macro(work: Path) -> str:
-    """Names the variable in which Verilator keeps the clock's last level, if there is just one."""
-    names = re.findall(r"\b__Vtrig\w*prev\w*", (work / "Vchip___024root.h").read_text())
-    clocks = [name for name in names if re.search(r"TOP__clk(__0)?$", name)]
-    return f"#define LAST_CLK {clocks[0]}\n" if len(clocks) == 1 else ""
+def _layout_macros(work: Path) -> str:
+    """Tells design.h what it may use of the code that this Verilator has written."""
+    header = (work / "Vchip___024root.h").read_text()
+    code = "".join(path.read_text() for path in work.glob("Vchip___024root*.cpp"))
+    clocks = ["clk", "dimming_clk"] if "dimming_clk" in header else ["clk"]
+    macros = [f"HAS_DIMMING_CLK {len(clocks) - 1}"]
+    # The variables in which Verilator keeps each clock's last level.
+    last = {
+        clock: re.findall(rf"\b__Vtrig\w*prev\w*TOP__{clock}(?:__0)?\b", header) for clock in clocks
+    }
+    if all(len(names) == 1 for names in last.values()):
+        macros += [f"LAST_{clock.upper()} {name}" for clock, [name] in last.items()]
+    if all(f"bool Vchip___024root___eval_phase__{phase}(" in code for phase in ("act", "nba")):
+        macros.append("HAS_PHASES 1")
+    return "".join(f"#define {macro}\n" for macro in macros)

@@ -4,6 +4,7 @@
 
 #include "design.h"
 #include "meter.h"
+#include "outputs.h"
 #include "stimulus.h"
 
 namespace {
@@ -14,12 +15,8 @@ constexpr int MAX_CYCLES_PER_CALL = 1 << 20;
 constexpr size_t MAX_CHANGES_PER_CALL = 1 << 14;
 // A busy chip is still checked for stillness this often.
 constexpr int MAX_CYCLES_UNWATCHED = 64;
-
-struct Outputs {
-#define X(index, name, is_led, is_feedback) decltype(Vchip___024root::name) name = 0;
-    OUTPUTS(X)
-#undef X
-};
+// After this many evaluated cycles, look again whether only the dimming part needs its clock.
+constexpr int CYCLES_BETWEEN_PROBES = 1024;
 
 class Loop {
 public:
@@ -32,11 +29,12 @@ public:
 
     void write_cell(int index, int value) {
 #if HAS_EEPROM
-        pins().nv_index = index;
-        pins().nv_wdata = value;
-        pins().nv_write = 1;
+        design_.set(pins().nv_index, index);
+        design_.set(pins().nv_wdata, value);
+        design_.set(pins().nv_write, 1);
+        clocked_ = WHOLE;
         design_.clock();
-        pins().nv_write = 0;
+        design_.set(pins().nv_write, 0);
         design_.settle();
 #endif
     }
@@ -45,7 +43,7 @@ public:
         words.clear();
 #if HAS_EEPROM
         for (int index = 0; index < count; ++index) {
-            pins().nv_index = index;
+            if (design_.set(pins().nv_index, index)) clocked_ = WHOLE;
             design_.settle();
             words.push_back(pins().nv_rdata);
         }
@@ -65,7 +63,7 @@ public:
     // Leaves the changes in `words`. Returns whether the run is over, and not just paused.
     bool run(Cycle until) {
         words.clear();
-        if (outputs_moved()) note_outputs();  // only those of cycle 0
+        if (seen_.differ_from(pins())) note_outputs();  // only those of cycle 0
         stopped_ = false;
         budget_ = MAX_CYCLES_PER_CALL;
         while (now < until && budget_ > 0) {
@@ -77,7 +75,7 @@ public:
     }
 
 private:
-    Vchip___024root& pins() { return design_.pins(); }
+    Pins& pins() { return design_.pins(); }
 
     void apply_stimulus() {
         stimulus.apply(now, [this](int64_t port, int64_t value) { driven_[port] = value; });
@@ -85,6 +83,7 @@ private:
 
     void run_with_steady_inputs(Cycle horizon) {
         while (now < horizon && budget_ > 0) {
+            if (skip_ && clocked_ == WHOLE && --until_probe_ == 0) probe();
             if (!skip_ || unwatched_ > 0) {
                 unwatched_ -= unwatched_ > 0;
                 step();
@@ -118,39 +117,43 @@ private:
     // One cycle. Returns whether an output changed.
     __attribute__((noinline)) bool step() {
 #if !HAS_SHELL
-        pins().tick = ticks_.next() == now;
+        design_.set(pins().tick, ticks_.next() == now);
         if (pins().tick) ticks_.pass();
 #endif
-        design_.clock();
+        design_.clock(clocked_);
         ++now;
         --budget_;
-        if (!outputs_moved()) return false;
+        if (!seen_.differ_from(pins())) return false;
         note_outputs();
         set_inputs();  // a pull-down may have moved
         return true;
     }
 
-    void set_inputs() {
-        auto& p = pins();
-#define X(index, name, mask) p.name = driven_[index] & (mask);
-        INPUTS(X)
-#undef X
+    // If the rest of the chip is still both with a tick and without, it stays so until one of its
+    // inputs moves, whatever the dimming part does.
+    __attribute__((noinline)) void probe() {
+        until_probe_ = CYCLES_BETWEEN_PROBES;
+#if HAS_DIMMING_CLK
+        for (const int tick : {0, 1}) {
+            design_.set(pins().tick, tick);
+            if (!design_.rest_is_still()) return;
+        }
+        clocked_ = DIMMING;
+#endif
     }
 
-    bool outputs_moved() {
+    void set_inputs() {
         auto& p = pins();
-#define X(index, name, is_led, is_feedback) | (p.name ^ seen_.name)
-        return 0 OUTPUTS(X);
+#define X(index, name, mask, is_dimming) \
+    if (design_.set(p.name, driven_[index] & (mask)) && !is_dimming) clocked_ = WHOLE;
+        INPUTS(X)
 #undef X
     }
 
     __attribute__((noinline)) void note_outputs() {
         auto& p = pins();
-#define X(index, name, is_led, is_feedback)                     \
-    if (p.name != seen_.name) {                                 \
-        seen_.name = p.name;                                    \
-        if (trace_ || !is_led) log(index, p.name, is_feedback); \
-    }
+#define X(index, name, is_led, is_feedback) \
+    if (seen_.update(p, p.name) && (trace_ || !is_led)) log(index, p.name, is_feedback);
         OUTPUTS(X)
 #undef X
 #define X(index, name, codes) meters_[index].update(now, p.name, codes);
@@ -173,6 +176,8 @@ private:
     Meter meters_[LED_COUNT];
     bool stopped_ = false;
     int budget_ = 0;
+    Parts clocked_ = WHOLE;
+    int until_probe_ = CYCLES_BETWEEN_PROBES;
     int busy_ = 0;
     int unwatched_ = 0;
 };

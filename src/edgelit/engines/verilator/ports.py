@@ -29,7 +29,10 @@ def port_table(setup: Setup) -> str:
         "HAS_EEPROM": int(bool(chip.stored)),
         "INPUT_COUNT": len(chip.inputs),
         "LED_COUNT": len(chip.leds),
-        "INPUTS(X)": _rows(f"{port.name}, {mask(port)}" for port in chip.inputs),
+        "INPUTS(X)": _rows(
+            f"{port.name}, {mask(port)}, {port.name == chip.roles.dimming:d}"
+            for port in chip.inputs
+        ),
         "OUTPUTS(X)": _rows(
             f"{port.name}, {port.kind is Kind.LED:d}, {port.kind is Kind.FEEDBACK:d}"
             for port in simulated_outputs(setup)
