@@ -166,7 +166,7 @@ async def frame_with_another_address_or_with_a1_or_a0_is_dropped(b):
 @suite.test(CHIP)
 async def only_a_whole_address_waits_for_data_and_for_any_time(b):
     await wake(b, easyscale=True)
-    assert await send(b, byte(0x72), byte(0x72), byte(3), byte(4)) == [3]
+    assert await send(b, byte(0x72), byte(0x72), byte(3), byte(0x84)) == [3]
     assert await send(b, byte(0x58), byte(0x72), byte(5)) == [5]
     await send(b, byte(0x72))
     await b.sleep(b.count(3, icarus=1) * MS)
@@ -281,11 +281,15 @@ async def shutdown_keeps_the_code_but_not_the_mode_and_uvlo_restores_31(b):
 
 @suite.test(CHIP)
 async def shutdown_or_uvlo_inside_a_frame_leaves_nothing_of_it(b):
-    for count in b.sample(range(17), icarus=2):
+    cuts = [(count, "uvlo") for count in range(1, 17)] + [(count, "ctrl") for count in (0, 8, 15)]
+    for count, cause in b.sample(cuts, icarus=2):
         await wake(b, easyscale=True)
         assert await send(b, byte(20), byte(0x72), byte(count)) == [count]
         await b.easyscale.bits(b.easyscale.frame(21)[:count])
-        await (b.power_down() if count % 2 or count == 16 else shut_down(b))
+        if cause == "uvlo":
+            b.supply(0)
+            await b.sleep(1 * US)
+        await (b.power_down() if cause == "uvlo" else shut_down(b))
     assert not {20, 21} & set(dict(b.changes("code")).values())
 
 
@@ -345,7 +349,7 @@ async def only_a_shutdown_or_uvlo_clears_the_open_led_latch(b):
     await b.sleep(20 * US)
     assert b["fault"] == 0
     await b.easyscale.write(9)
-    for remedy in b.sample((shut_down, lambda b: b.power_down()), icarus=1):
+    for remedy in b.sample((shut_down, shut_down, lambda b: b.power_down()), icarus=1):
         b.string("led", "open")
         await b.until("fault", within=8 * US)
         b.string("led", "ok")

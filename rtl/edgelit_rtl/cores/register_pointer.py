@@ -23,6 +23,11 @@ class RegisterPointer(wiring.Component):
     pointer : Out(8)
     write : Out(1)
         Strobe, one cycle after `received`: put `rx_data` in the register at `pointer`.
+
+    Attributes
+    ----------
+    rdata : Signal
+        What the registers on `bus` answer, for the target's `tx_data`.
     """
 
     def __init__(self) -> None:
@@ -30,9 +35,8 @@ class RegisterPointer(wiring.Component):
         inputs = {"enable": In(1), "selected": In(1), **BYTES.flip().members}
         super().__init__({**inputs, "pointer": Out(8), "write": Out(1)})
         self.bytes = bundle(BYTES.flip(), self)
-        self.bus = bundle(
-            REGISTER_BUS, self, address=self.pointer, wdata=self.rx_data, rdata=Signal(8)
-        )
+        self.rdata = Signal(8)
+        self.bus = bundle(REGISTER_BUS, self, address=self.pointer, wdata=self.rx_data)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
