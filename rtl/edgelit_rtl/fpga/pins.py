@@ -4,13 +4,12 @@ import enum
 from typing import NamedTuple
 
 from ..spec import ChipSpec
+from ..spec.schema import I2C_INPUTS
 from .analog import ANALOG
 from .boards import FpgaBoard, HeaderPin
 
 #: Pulling this pin low cuts the emulated power, as the button does.
 POWER_PIN = "power"
-_INPUTS = ("scl", "sda", "en", "ctrl", "pwm", "wp", "flk")
-_OPEN_DRAIN_OUTPUTS = ("rst_n", "xao_n")
 
 
 class Drive(enum.Enum):
@@ -28,15 +27,20 @@ class Pin(NamedTuple):
 
 
 def pin_out(chip: ChipSpec, board: FpgaBoard) -> list[Pin]:
-    inputs = {port.name.removesuffix("_i"): port.name for port in chip.inputs}
-    outputs = {port.name for port in chip.outputs}
+    roles = chip.roles
+    bus = [port.name for port in I2C_INPUTS if port in chip.inputs]
+    inputs = dict.fromkeys([*bus, roles.enable, roles.dimming, *roles.pulled_up, *roles.clocked])
     signals: list[tuple[str, Drive, str | None]] = [
         *(
-            (name, Drive.OPEN_DRAIN if f"{name}_oe" in outputs else Drive.INPUT, inputs[name])
-            for name in _INPUTS
-            if name in inputs
+            (
+                port.removesuffix("_i"),
+                Drive.OPEN_DRAIN if port in chip.open_drain else Drive.INPUT,
+                port,
+            )
+            for port in inputs
+            if port
         ),
-        *((name, Drive.OPEN_DRAIN, None) for name in _OPEN_DRAIN_OUTPUTS if name in outputs),
+        *((name, Drive.OPEN_DRAIN, None) for name in roles.output_pins),
         *((led.name, Drive.OUTPUT, None) for led in chip.leds),
         *((name, Drive.OUTPUT, None) for name in ANALOG[chip.name].PROBES),
         (POWER_PIN, Drive.INPUT, None),
