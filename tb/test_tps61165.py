@@ -375,7 +375,8 @@ async def each_fault_in_each_state_stops_the_light(b):
     faults = {
         "uvlo": lambda: b.supply(2.19),
         "hot": lambda: b.temperature(160),
-        "open": lambda: b.string("led", "open"),
+        # Driven directly, as a board shows an open LED only while the boost runs.
+        "open": lambda: b.set(sw_ovp=1, fb_low=1),
     }
     states = ("window", "soft start", "lit", "paused", "latched")
     for state, easyscale, fault in b.sample(product(states, (0, 1), faults), icarus=1):
@@ -399,6 +400,7 @@ async def each_fault_in_each_state_stops_the_light(b):
         kept = fault != "uvlo"
         assert b.high(LIGHT) == "", (state, fault)
         assert (b["fault"], b["easyscale"]) == (kept and latches, kept and easyscale)
+        b.set(sw_ovp=0, fb_low=0)
 
 
 @suite.test(WITH_CLOCKS, SLOW_SWITCH)
