@@ -76,7 +76,8 @@ def _scripts(work: Path) -> Iterator[Case]:
     vcd, report = (*model, "--vcd", work / "waves.vcd"), (*model, "--report", work / "page.html")
     for title, name, chip, seconds, target, options in (
         ("Dimming with `--vcd`", "dimming", "tps65154", 4, 2.5, vcd),
-        ("Dimming with `--report`", "dimming", "tps65154", 10, 2.5, report),
+        ("Dimming with `--report`", "dimming", "tps65154", 6, 2.5, report),
+        ("The same, long enough to be thinned", "dimming", "tps65154", 10, 2.5, report),
         ("Saturated I2C bus", "bus", "tps65154", 2, 2, model),
         ("Saturated EasyScale bus", "bus", "tps61162d", 2, 2, model),
         ("Dimming on Verilator", "dimming", "tps65154", 1, 2.2, verilator),

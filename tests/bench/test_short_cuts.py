@@ -73,10 +73,12 @@ def history(trace):
 
 
 @settings(derandomize=True, max_examples=100, deadline=None)
-@given(st.lists(st.tuples(st.lists(st.integers(0, 3), min_size=1), st.sampled_from([0, 1, 20]))))
+@given(st.lists(st.tuples(st.lists(st.integers(1, 3), min_size=1), st.sampled_from([0, 1, 20]))))
 def test_values_added_by_turns_equal_those_added_one_by_one(batches):
     bulk, single, cycle = Trace("a", ""), Trace("a", ""), 0
     for number, (gaps, on) in enumerate(batches):
+        # A batch may begin in the cycle in which the last ended.
+        cycle -= 1
         cycles = [cycle := cycle + gap for gap in gaps]
         values = (on, 0) if number % 2 else (0, on)
         bulk.alternate(cycles, *values)

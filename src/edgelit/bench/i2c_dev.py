@@ -97,7 +97,7 @@ class Adapter:
         self._board = board
         self._real_time = real_time
         self._nack_errno = None if nack_errno is None else errno_of(nack_errno)
-        self._bus = _buses.setdefault(board, _Bus())
+        self._bus = _buses.get(board) or _buses.setdefault(board, _Bus())
 
     @property
     def saving(self) -> bool:

@@ -140,7 +140,7 @@ class EasyScaleWire:
             self.frames.append(Frame(signals.seconds(signals.cycle), code, accepted, acked))
 
     def _wave_changed(self) -> None:
-        """A generated wave's edges arrive only while something traces them, so none is read."""
+        """A generated wave comes without its edges, so none is read."""
         signals = self._signals
         self._cut("wave")
         self._spotter.forget()

@@ -74,7 +74,7 @@ class Log:
 
     @property
     def wave_on_enable(self) -> bool:
-        """That pin has a generated wave, whose edges arrive only while something traces them."""
+        """That pin has a generated wave, which comes without its edges."""
         return self.roles.enable == self.roles.dimming and bool(self.signals.levels[WAVE])
 
     def report(

@@ -39,7 +39,7 @@ class PwmRules:
     def _edge(self) -> None:
         signals = self._signals
         cycle = signals.cycle
-        # A wave's own edges, and the one that ends it, arrive only while something traces them.
+        # A generated wave comes without its edges, even the one that ends it.
         if not self._listening or signals.levels[WAVE] or signals.since[WAVE] == cycle:
             return
         if not signals.levels[self._pin]:

@@ -71,14 +71,15 @@ class ReportRecorder(Observer):
             self._temperature,
         ]
         # The cycles of the edges that come by the million, which go to their traces in bulk.
-        self._led_edges: dict[str, list[float]] = {led: [] for led in self._leds}
-        self._pwm_edges: list[float] = []
+        self._led_edges: dict[str, list[int]] = {led: [] for led in self._leds}
+        self._pwm_edges: list[int] = []
         self._pwm = "" if chip.roles.dimming in chip.open_drain else chip.roles.dimming
         self._convert(0)
 
     def changes(self, changes: Sequence[Change], until: int) -> None:
         self._attached = True
-        values, wires, led_edges, pwm = self._values, self._wires, self._led_edges, self._pwm
+        values, wires, pwm = self._values, self._wires, self._pwm
+        led_edges, pwm_edges = self._led_edges, self._pwm_edges
         for first in range(0, len(changes), _CHANGES_BETWEEN_COUNTS):
             for cycle, port, value in changes[first : first + _CHANGES_BETWEEN_COUNTS]:
                 if port in led_edges:
@@ -88,7 +89,11 @@ class ReportRecorder(Observer):
                     continue
                 values[port] = value
                 if port == pwm:
-                    self._pwm_edges.append(cycle)
+                    # Unlike an output, an input may be driven twice in one cycle.
+                    if pwm_edges and pwm_edges[-1] == cycle:
+                        pwm_edges.pop()
+                    else:
+                        pwm_edges.append(cycle)
                 elif port in wires:
                     trace, driver, pull = wires[port]
                     trace.add(cycle, 0 if pull and values[pull] else values[driver])

@@ -5,7 +5,7 @@ import zlib
 from array import array
 from base64 import b64encode
 from itertools import chain, islice
-from operator import lt, sub
+from operator import sub
 from typing import Any
 
 
@@ -18,7 +18,7 @@ class Trace:
 
     def __init__(self, name: str, group: str, unit: str = "") -> None:
         self.name, self.group, self.unit = name, group, unit
-        self.cycles = array("d", [0])
+        self.cycles = array("Q", [0])
         self.values = array("f", [0])
         self.exact = 0
         self.lows, self.highs = array("f"), array("f")
@@ -27,7 +27,7 @@ class Trace:
     def __len__(self) -> int:
         return len(self.cycles)
 
-    def add(self, cycle: float, value: float) -> None:
+    def add(self, cycle: int, value: float) -> None:
         """Of several values in one cycle the last counts, so a hand-over of SDA is no glitch."""
         if value == self._latest:
             return
@@ -41,15 +41,11 @@ class Trace:
             self.values[-1] = value
         self._latest = value
 
-    def alternate(self, cycles: list[float], first: float, second: float) -> None:
-        """`add` the two values by turns, one in each of these cycles."""
+    def alternate(self, cycles: list[int], first: float, second: float) -> None:
+        """`add` the two values by turns, one in each of these cycles, which must all differ."""
         self.add(cycles[0], first)
         later = cycles[1:]
         if first == second or not later:
-            return
-        if not all(map(lt, cycles, later)):
-            for index, cycle in enumerate(later):
-                self.add(cycle, first if index % 2 else second)
             return
         self.cycles.fromlist(later)
         self.values += (array("f", [second, first]) * len(cycles))[: len(later)]
@@ -64,7 +60,7 @@ class Trace:
         # Only a long run gets here, and NumPy takes a tenth of a second to load.
         import numpy as np
 
-        starts = np.array(self.cycles[self.exact :])
+        starts = np.array(self.cycles[self.exact :], "q")
         # The last entry has no end yet, and stays as it is.
         means = np.array(self.values[self.exact : -1])
         if not len(means):
@@ -83,7 +79,7 @@ class Trace:
         band_means = np.add.reduceat(means * lengths, firsts) / np.add.reduceat(lengths, firsts)
         lows = np.minimum.reduceat(np.append(self.lows, means[known:]), firsts)
         highs = np.maximum.reduceat(np.append(self.highs, means[known:]), firsts)
-        self.cycles[self.exact : -1] = array("d", starts[firsts].tobytes())
+        self.cycles[self.exact : -1] = array("Q", starts[firsts].tobytes())
         self.values[self.exact : -1] = array("f", band_means.astype("f").tobytes())
         self.lows, self.highs = array("f", lows.tobytes()), array("f", highs.tobytes())
 

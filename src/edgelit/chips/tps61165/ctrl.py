@@ -43,7 +43,7 @@ class CtrlPwm:
 
     def _edge(self) -> None:
         signals, levels, cycle = self._signals, self._levels, self._signals.cycle
-        # A wave's own edges, and the one that ends it, arrive only while something traces them.
+        # A generated wave comes without its edges, even the one that ends it.
         if levels[WAVE] or signals.since[WAVE] == cycle or not levels["vin_ok"]:
             return
         if not levels["ctrl_i"]:

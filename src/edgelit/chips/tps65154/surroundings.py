@@ -1,6 +1,7 @@
 """Around the TPS65154: five rails, six strings and the supply's comparators."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 
 from edgelit.base.boost import Boost, string_voltage
 from edgelit.base.description import Description, Setting
@@ -10,6 +11,8 @@ from edgelit_rtl.spec import tps65154 as spec
 from edgelit_rtl.spec.timing import RAMP_STEPS
 
 _BY_PORT = {register.port: register for register in spec.SETTINGS}
+#: The outputs that `reach` reads.
+_REACH_PORTS = ("vcc_code", "avdd_code", "vgl_code")
 _VBAT_RANGE = spec.RATINGS["battery"].minimum, spec.RATINGS["battery"].maximum
 
 
@@ -34,6 +37,17 @@ def reach(supply: float, values: Values) -> dict[str, float]:
 
 def _below(limit: float, fractions: Mapping[str, float]) -> int:
     return sum(1 << bit for bit, part in enumerate(fractions.values()) if part < limit)
+
+
+@lru_cache
+def _rail_health(
+    supply: float, codes: tuple[int, ...], held: tuple[tuple[str, float], ...]
+) -> tuple[dict[str, float], int, int]:
+    """Each rail's fraction, and which are low and shorted. Every step of a ramp asks again."""
+    within = reach(supply, dict(zip(_REACH_PORTS, codes, strict=True))) if codes else {}
+    fractions = {rail: min(part, within.get(rail, 1)) for rail, part in held}
+    low = _below(spec.UNDERVOLTAGE_FRACTION, fractions)
+    return fractions, low, _below(spec.SHORT_FRACTION, fractions)
 
 
 class TPS65154(Boost):
@@ -67,8 +81,8 @@ class TPS65154(Boost):
         settings = self.settings
         vin_ok = self._supply_above("uvlo", settings["uvlo_rising"], settings["uvlo_falling"])
         # Below UVLO the chip is switching its rails off, which is no fault.
-        within = reach(self.volts, feedback) if vin_ok else {}
-        fractions = {rail: min(part, within.get(rail, 1)) for rail, part in self.fractions.items()}
+        codes = tuple([feedback[port] for port in _REACH_PORTS]) if vin_ok else ()
+        fractions, low, short = _rail_health(self.volts, codes, tuple(self.fractions.items()))
         detect = _set_value("vdet", feedback) if feedback["vdet_code"] else 0
         return {
             "vin_ok": vin_ok,
@@ -76,8 +90,8 @@ class TPS65154(Boost):
             "vin_save": self.volts >= spec.SAVE_MIN_VOLTS,
             "vcc_good": feedback["vcc_en"] and fractions["vcc"] >= spec.UNDERVOLTAGE_FRACTION,
             "avdd_ok": _ramped("avdd", feedback) * fractions["avdd"] > settings["uvlo2"],
-            "rail_low": _below(spec.UNDERVOLTAGE_FRACTION, fractions),
-            "rail_short": _below(spec.SHORT_FRACTION, fractions),
+            "rail_low": low,
+            "rail_short": short,
             "hot": self._hot(spec.SHUTDOWN_CELSIUS, spec.HYSTERESIS_CELSIUS),
             "ovp": self._at_limit(feedback, "open"),
             "no_current": self._strings_that_are("open", "grounded"),
