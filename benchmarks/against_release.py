@@ -5,7 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
-import tarfile
+import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -40,7 +40,7 @@ def release_tree() -> Path:
     """The release's sources, taken from git's history into the build cache."""
 
     def extract(folder: Path) -> None:
-        command = ("git", "-C", _CHECKOUT, "archive", RELEASE, "src", "rtl")
+        command = ("git", "-C", _CHECKOUT, "archive", "--format=zip", RELEASE, "src", "rtl")
         done = subprocess.run(command, capture_output=True) if shutil.which("git") else None
         if done is None or done.returncode:
             sys.exit(
@@ -48,8 +48,8 @@ def release_tree() -> Path:
                 "compare with. Use a full clone (`git fetch --unshallow` completes a shallow "
                 "one), or ask for another table: start, stock or memory."
             )
-        with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
-            archive.extractall(folder, filter="data")
+        with zipfile.ZipFile(io.BytesIO(done.stdout)) as archive:
+            archive.extractall(folder)
 
     return cached("release", (RELEASE,), extract)
 
@@ -80,8 +80,8 @@ def _scripts(work: Path) -> Iterator[Case]:
         ("The same, long enough to be thinned", "dimming", "tps65154", 10, 2.5, report),
         ("Saturated I2C bus", "bus", "tps65154", 2, 2, model),
         ("Saturated EasyScale bus", "bus", "tps61162d", 2, 2, model),
-        ("Dimming on Verilator", "dimming", "tps65154", 1, 2.2, verilator),
         ("Boot", "boot", "tps65154", 30, 0.9, model),
+        ("Dimming on Verilator", "dimming", "tps65154", 2, 2.2, verilator),
     ):
         script = work / f"{name}_{chip}_{seconds}.bench"
         script.write_text(workload(name, chip).script(seconds))
@@ -94,12 +94,10 @@ def _edgelit(tree: Path, arguments: Arguments) -> Run:
     return timed(*command, PYTHONPATH=paths, EDGELIT_CACHE=str(cache_root()))
 
 
-def _warm(work: Path, tree: Path) -> None:
-    """Compile the RTL and Python's bytecode, which no figure includes."""
-    timed(sys.executable, "-m", "compileall", "-q", tree / "src", tree / "rtl")
+def _build_rtl(work: Path, tree: Path, chip: str) -> None:
     script = work / "nothing.bench"
     script.write_text("sleep 0")
-    _edgelit(tree, ("run", "tps65154", script, "--engine", "verilator"))
+    _edgelit(tree, ("run", chip, script, "--engine", "verilator"))
 
 
 def cycles_of(run: Run) -> int:
@@ -109,10 +107,12 @@ def cycles_of(run: Run) -> int:
 def against_release(work: Path, repeats: int) -> Iterator[Row]:
     trees = release_tree(), _CHECKOUT
     for tree in trees:
-        _warm(work, tree)
+        timed(sys.executable, "-m", "compileall", "-q", tree / "src", tree / "rtl")
     columns = ("Simulated, s", f"Release {RELEASE}, s", "Now, s", "Times as fast", "Target")
     yield ("Work", "Chip", *columns), True
     for case in (*_replays(work), *_scripts(work)):
+        for tree in trees if "verilator" in case.arguments else ():
+            _build_rtl(work, tree, case.chip)
         runs = [_edgelit(tree, case.arguments) for _ in range(repeats) for tree in trees]
         if len(cycles := set(map(cycles_of, runs))) > 1:
             sys.exit(f"{case.work}: the runs did different work, of {sorted(cycles)} cycles")
