@@ -36,8 +36,8 @@ class QuickEasyScaleWire(EasyScaleWire):
         room = self._stream_bits - 1 - len(burst.phases) % self._stream_bits
         last = min(at + 2 * room, len(events) - 2)
         while at < last:
-            fall, rise = events[at][0], events[at + 1][0]
-            if events[at] != (fall, line, 0) or events[at + 1] != (rise, line, 1):
+            (fall, first, low), (rise, second, high) = events[at], events[at + 1]
+            if first != line or second != line or low or not high:
                 break
             alone = fall < rise < events[at + 2][0] and rise < quiet_until
             if not alone or fall - rose > long or rise - fall > long:

@@ -60,6 +60,8 @@ class Model:
             levels = pin.levels
             if edges := [(cycle, levels[value]) for cycle, port, value in changes if port == name]:
                 pin.take(edges)
+                if len(edges) == len(changes):
+                    return
                 changes = [change for change in changes if change[1] != name]
         for cycle, port, value in changes:
             net, delay = self._inputs[port]
