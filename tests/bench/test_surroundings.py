@@ -52,7 +52,7 @@ def test_names_go_by_the_datasheets_too():
 @pytest.mark.parametrize(
     ("chip", "settings", "cause"),
     [
-        ("tps6515", {}, "unknown chip 'tps6515'; use one of tps65154,"),
+        ("tps6", {}, "unknown chip 'tps6'; use one of tps65154,"),
         ("tps65154", {"r_iset": 1}, "no setting 'r_iset'; it has uvlo_rising,"),
         ("tps65154", {"string_current": "20"}, "from 100 µA to 100 mA, not 20 A"),
         ("tps65154", {"uvlo_falling": "2V"}, r"\(2 V\) must not be above uvlo_rising \(1.8 V\)"),

@@ -150,6 +150,15 @@ case("margin.shutdown", "7.5", ONE_WIRE, "",
      f"{CODE_50}; pin en low; sleep {{}}ms; pin en high; sleep 1ms", 1, 1.01, "EN was low",
      "2.5 ms")
 
+LATE = "supply 3.6V; pin en high; sleep {}us; pin pwm high; sleep 150us; pin en low; sleep 300us; "
+case("config.assumption", "8.4.1", ONE_WIRE, "", f"{LATE}pin en high; sleep 1ms", 590, 50000,
+     "after EN rose")
+LONG = "supply 3.6V; pin pwm high; pin en high; sleep 150us; pin en low; sleep {}us; pin en high"
+case("config.assumption", "8.4.1", ONE_WIRE, "", f"{LONG}; sleep 1ms", 850, 851, "1.001 ms into")
+OFF = f"{CODE_50}; pin en low; sleep {{}}ms; easyscale detect; sleep 1ms"
+case("easyscale.t_off", "6.3.3", "tps61162a", "", OFF, 100.1, 100, "100 ms", "SLVSC26B")
+case("easyscale.t_off", "6.3.3", "tps61163a", "", OFF, 101, 3, "3 ms")
+
 # Dips, and what is seen
 
 DIP = "supply {{}}V; sleep 200ns; supply {}V; sleep 1ms".format

@@ -29,7 +29,8 @@ TROUBLE = {
 @pytest.mark.parametrize("engine", ["model", "verilator"])
 @pytest.mark.parametrize("parent", TROUBLE)
 def test_a_twin_gets_its_parents_findings_and_summary(parent, engine, monkeypatch, tmp_path):
-    monkeypatch.setitem(PROFILES, "twin61000", PROFILES[parent].variant("twin61000"))
+    profile = PROFILES[parent]
+    monkeypatch.setitem(PROFILES, "twin61000", profile.variant(profile.chip.variant("twin61000")))
     lines, rules = TROUBLE[parent]
     script, result = tmp_path / "trouble.bench", tmp_path / "result.json"
     script.write_text(lines.replace(";", "\n"))

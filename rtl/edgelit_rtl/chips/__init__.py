@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ..spec import FAMILY
 from ..spec.timing import Timing
 from .logic import Logic
 from .shell import Shell
@@ -32,16 +33,23 @@ def build_logic(
     `eeprom` gives the cells, by register name, that differ from the factory's. `service` adds the
     simulators' back door to them. `parameters` are those of the chip's spec.
     """
-    logic = _LOGIC.get(name.lower())
-    if logic is None:
-        raise ValueError(f"unknown chip {name!r}; the chips are {', '.join(_LOGIC)}")
+    spec = FAMILY.get(name.lower())
+    if spec is None:
+        raise ValueError(f"unknown chip {name!r}; the chips are {', '.join(FAMILY)}")
+    logic = _LOGIC[spec.design]
+    if spec.parent:
+        logic = type(logic.__name__, (logic,), {"spec": spec})
     masks = {register.name: register.stored_mask for register in logic.spec.stored}
     for cell, value in (eeprom or {}).items():
         if cell not in masks or value & ~masks[cell]:
             raise ValueError(f"the {name.upper()} has no EEPROM cell {cell} that holds {value:#x}")
     for parameter in parameters.keys() - logic.spec.parameters.keys():
         raise ValueError(f"the {name.upper()} has no parameter {parameter!r}")
-    options: dict[str, Any] = {**parameters, **({"eeprom": eeprom} if eeprom else {})}
+    options: dict[str, Any] = {
+        **spec.parameters,
+        **parameters,
+        **({"eeprom": eeprom} if eeprom else {}),
+    }
     return logic(timing=timing.for_chip(), service=service, **options)
 
 

@@ -58,7 +58,8 @@ class Logic(wiring.Component):
     def _synchronise_inputs(self, m: Module, *, but: Sequence[str] = ()) -> SimpleNamespace:
         """Every input, synchronised. The I2C target sees to its own lines."""
         names = [p.name for p in self.spec.inputs if p.name not in ("scl_i", "sda_i", *but)]
-        return SimpleNamespace(**{name: synchronise(m, getattr(self, name)) for name in names})
+        inputs = {name: synchronise(m, getattr(self, name)) for name in names}
+        return SimpleNamespace(**inputs, **self.spec.tied)
 
     def _serve(self, m: Module, i2c: I2CTarget, *banks: SimpleNamespace) -> None:
         """Add `i2c`, with a pointer and one of the `REGISTER_BUS`es in `banks` for each address."""

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from amaranth.lib import wiring
 
-from ..spec import CHIPS, Timing
+from ..spec import FAMILY, Timing
 from .designs import DESIGNS, Design, Parameter
 from .portable import to_portable_verilog
 
@@ -33,7 +33,7 @@ def export(
     `reset`, a core has the input `rst`.
     """
     design = DESIGNS[name]
-    if reset and name in CHIPS:
+    if reset and name in FAMILY:
         raise ParameterError("only a core can have a reset; a chip is reset by its supply")
     parameters = {**design.parameters, **parameters}
     image = {"eeprom": eeprom} if eeprom else {}

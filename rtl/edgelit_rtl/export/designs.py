@@ -11,7 +11,7 @@ from amaranth.lib.cdc import FFSynchronizer
 
 from ..chips import build_chip
 from ..cores import DutyDecoder, EasyScaleDecoder, I2CTarget, PhaseShift
-from ..spec import CHIPS, ChipSpec, Timing, easyscale, tps65154
+from ..spec import FAMILY, ChipSpec, Timing, easyscale, tps65154
 
 Parameter = int | tuple[int, ...]
 
@@ -139,4 +139,4 @@ CORES = {
     ),
 }
 
-DESIGNS = {**{name: _chip(spec) for name, spec in CHIPS.items()}, **CORES}
+DESIGNS = {**{name: _chip(spec) for name, spec in FAMILY.items()}, **CORES}

@@ -42,7 +42,7 @@ def pin_out(chip: ChipSpec, board: FpgaBoard) -> list[Pin]:
         ),
         *((name, Drive.OPEN_DRAIN, None) for name in roles.output_pins),
         *((led.name, Drive.OUTPUT, None) for led in chip.leds),
-        *((name, Drive.OUTPUT, None) for name in ANALOG[chip.name].PROBES),
+        *((name, Drive.OUTPUT, None) for name in ANALOG[chip.design].PROBES),
         (POWER_PIN, Drive.INPUT, None),
     ]
     if len(signals) > len(board.header):
@@ -57,4 +57,4 @@ def led_uses(chip: ChipSpec, board: FpgaBoard) -> dict[int, str]:
 
 def button_uses(chip: ChipSpec, board: FpgaBoard) -> dict[int, str]:
     """What each button does while it is held, by its number: cut the power, or cause a fault."""
-    return dict(zip(board.buttons, [POWER_PIN, *ANALOG[chip.name].FAULTS], strict=False))
+    return dict(zip(board.buttons, [POWER_PIN, *ANALOG[chip.design].FAULTS], strict=False))

@@ -53,7 +53,7 @@ class Top(Elaboratable):
         pins = pin_out(self._spec, self._board)
         pads = {pin.name: self._pad(m, platform, pin) for pin in pins}
         powered, faults = self._read_controls(m, platform, timing, pads[POWER_PIN].i)
-        analog = ANALOG[self._spec.name](chip, powered, faults)
+        analog = ANALOG[self._spec.design](chip, powered, faults)
         for port, level in analog.comparators().items():
             # Registered, so that no glitch of this logic reaches a synchroniser.
             m.d.sync += getattr(chip, port).eq(level)
@@ -83,7 +83,7 @@ class Top(Elaboratable):
         """
         pause = Signal(range(timing.cycles(timing.shortened(_BOUNCE))))
         m.d.sync += pause.eq(pause + 1)
-        held: dict[str, Value] = dict.fromkeys(ANALOG[self._spec.name].FAULTS, Const(0))
+        held: dict[str, Value] = dict.fromkeys(ANALOG[self._spec.design].FAULTS, Const(0))
         for number, use in button_uses(self._spec, self._board).items():
             button = _synchronised(m, _buffer(m, platform, "i", "button", number).i)
             held[use] = Signal(name=f"{use}_held", init=use == POWER_PIN)

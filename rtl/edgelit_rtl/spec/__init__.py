@@ -10,3 +10,9 @@ CHIPS: dict[str, ChipSpec] = {
     chip.name: chip
     for chip in (tps65154.SPEC, tps61177a.SPEC, tps61162d.SPEC, tps60251.SPEC, tps61165.SPEC)
 }
+
+#: The chips that share the RTL and the model of one of those.
+VARIANTS = {
+    chip.name: chip for chip in (*tps61162d.VARIANTS, *tps61165.VARIANTS, *tps60251.VARIANTS)
+}
+FAMILY = CHIPS | VARIANTS

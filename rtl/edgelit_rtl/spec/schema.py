@@ -3,7 +3,7 @@
 import enum
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from .easyscale import FrameFormat
 
@@ -233,6 +233,43 @@ class ChipSpec:
     ratings: Mapping[str, Figure] = field(default_factory=dict)
     #: The chip whose RTL and model this one shares, if it has none of its own.
     parent: str = ""
+    #: Inputs of the parent that this chip has no pin for, and the level that each is held at.
+    tied: Mapping[str, int] = field(default_factory=dict)
+    #: The ratings that are the parent's only because its own were not seen, and are in doubt.
+    unseen: tuple[str, ...] = ()
+
+    def variant(
+        self,
+        name: str,
+        title: str = "",
+        *,
+        ratings: Mapping[str, Figure] | None = None,
+        tied: Mapping[str, int] | None = None,
+        unseen: tuple[str, ...] = (),
+        **parameters: int,
+    ) -> "ChipSpec":
+        """A chip with this one's RTL and model, and the given differences."""
+        tied = {**self.tied, **(tied or {})}
+        first, *others = self.targets
+        return replace(
+            self,
+            name=name,
+            title=title or self.title,
+            parent=self.design,
+            targets=(replace(first, address=parameters.get("address", first.address)), *others),
+            inputs=tuple(port for port in self.inputs if port.name not in tied),
+            parameters={**self.parameters, **parameters},
+            roles=replace(self.roles, enable="") if self.roles.enable in tied else self.roles,
+            ratings={**self.ratings, **(ratings or {})},
+            tied=tied,
+            unseen=(*self.unseen, *unseen),
+        )
+
+    @property
+    def module(self) -> str:
+        """The name under which engines build it: its parent's, unless its ports differ."""
+        return self.name if self.tied else self.design
+
     #: How its EasyScale frames are sent, if that is its bus.
     frame: FrameFormat | None = None
     #: The most that its RTL may take of an iCE40.

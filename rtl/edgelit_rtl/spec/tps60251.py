@@ -173,3 +173,7 @@ SPEC = ChipSpec(
         live="live",
     ),
 )
+
+TPS60250 = SPEC.variant("tps60250", "TPS60251 with no ENA pin and no IS pin", tied={"en": 1})
+TPS60252 = TPS60250.variant("tps60252", "TPS60250 at address 0x76", address=0x76)
+VARIANTS = (TPS60250, TPS60252)

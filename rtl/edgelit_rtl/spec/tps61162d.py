@@ -144,3 +144,21 @@ SPEC = ChipSpec(
     ),
     frame=easyscale.FRAME_24,
 )
+
+TPS61162A = SPEC.variant(
+    "tps61162a",
+    "TPS61162D that must stay off for 100 ms under EasyScale",
+    ratings=figures(
+        "6.3.3", off_time=("Low on EN before it is enabled again", "s", 0.1, None, None)
+    ),
+    unseen=("pwm",),
+)
+TPS61163A = TPS61162A.variant(
+    "tps61163a",
+    "TPS61162A for longer strings, with over-voltage at 37.5 V",
+    ratings={
+        **figures("7.3", output=("Output", "V", None, None, 38)),
+        **figures("7.5", overvoltage=("Over-voltage threshold of SW", "V", 36, 37.5, 39)),
+    },
+)
+VARIANTS = (TPS61162A, TPS61163A)

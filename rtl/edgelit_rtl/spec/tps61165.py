@@ -140,3 +140,27 @@ SPEC = ChipSpec(
     frame=FRAME,
     logic_cells=640,
 )
+
+TPS61161 = SPEC.variant(
+    "tps61161",
+    "TPS61165 at 600 kHz, with a switch of 0.7 A",
+    switching_hz=SWITCHING_HZ[1],
+    ratings={
+        **figures("7.2", supply=("VIN", "V", 2.7, None, SUPPLY_VOLTS[1])),
+        **figures(
+            "7.4",
+            switch_limit=("Switch's current limit", "A", 0.56, 0.7, 0.84),
+            start_limit=("Switch's current limit in the first 5 ms", "A", None, 0.4, None),
+        ),
+        **figures("9.2.1.2.2", best_pwm=("PWM frequency", "Hz", PWM_HZ[0], None, PWM_HZ[1])),
+    },
+)
+TPS61160 = TPS61161.variant(
+    "tps61160",
+    "TPS61161 for shorter strings, with over-voltage at 26 V",
+    ratings={
+        **figures("7.2", output=("Output", "V", None, None, 26)),
+        **figures("7.4", overvoltage=("Open-LED threshold of SW", "V", 25, 26, 27)),
+    },
+)
+VARIANTS = (TPS61160, TPS61161)

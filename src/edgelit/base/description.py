@@ -1,7 +1,7 @@
 """What can be named and set around one chip. Each look-up refuses with an InputError."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from edgelit_rtl.spec import ChipSpec
@@ -68,11 +68,31 @@ class Description:
     output_aliases: Mapping[str, str] = field(default_factory=dict)
     #: A shutdown keeps the registers, and only the loss of the supply resets them.
     keeps_registers: bool = False
+    #: The values of the parent's settings that this chip has no pin for.
+    fixed: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         # Any string that may be open may be so on purpose.
         states = tuple(dict.fromkeys((*self.string_states, "unused")))
         object.__setattr__(self, "string_states", states)
+
+    def of_variant(self, chip: ChipSpec, without: Collection[str]) -> "Description":
+        """That of a variant, whose spec says what differs, and which lacks these settings."""
+        pins = {pin: names for pin, names in self.pins.items() if self.ports[pin] not in chip.tied}
+        settings = (
+            replace(each, default=chip.parameters.get(each.name, each.default))
+            for each in self.settings
+            if each.name not in without
+        )
+        return replace(
+            self,
+            chip=chip,
+            pins=pins,
+            settings=tuple(settings),
+            supply_volts=(chip.ratings["supply"].minimum, chip.ratings["supply"].maximum),
+            enables=tuple(pin for pin in self.enables if pin in pins),
+            fixed={each.name: each.default for each in self.settings if each.name in without},
+        )
 
     @cached_property
     def strings(self) -> tuple[str, ...]:
@@ -142,7 +162,7 @@ class Description:
     def resolve(self, given: Mapping[str, object] | None) -> dict[str, float]:
         """Every setting's value: the defaults, and those given as numbers or as text."""
         settings = {setting.name: setting for setting in self.settings}
-        values = {name: setting.default for name, setting in settings.items()}
+        values = {**self.fixed, **{name: setting.default for name, setting in settings.items()}}
         for spelling, value in (given or {}).items():
             name = self.setting(spelling)
             try:

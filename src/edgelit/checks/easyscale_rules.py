@@ -73,9 +73,7 @@ class EasyScaleRules:
         elif first_part:
             first_part.record.code = None
             self._log.withdraw(self._blamed)
-        meant_for = " or ".join(
-            chip.name.upper() for chip in CHIPS.values() if chip.frame == frame and not chip.parent
-        )
+        meant_for = " or ".join(chip.name.upper() for chip in CHIPS.values() if chip.frame == frame)
         what = (
             f"A frame was in the {frame.frame_bits}-bit EasyScale of the {meant_for} and its kin "
             f"({_shape(frame)}); this chip takes {self._format.frame_bits} bits "

@@ -22,7 +22,7 @@ class ResetByEnable(AccessRules):
         self._refusal = Refusal("enable", f"it is disabled, as {pin} is low", section)
 
     def refusal(self) -> Refusal | None:
-        return None if self._levels[self._enable] else self._refusal
+        return self._refusal if self._enable and not self._levels[self._enable] else None
 
 
 class Answers:

@@ -4,7 +4,7 @@ from edgelit_rtl.spec.timing import MS
 
 from .access import AccessRules
 from .log import Entry, Log, duration
-from .signals import SAMPLE_PERIOD, WAVE
+from .signals import LONG_AGO, SAMPLE_PERIOD, WAVE
 
 #: Firmware that has done nothing for this long is taken to have finished.
 PATIENCE = 500 * MS
@@ -47,7 +47,7 @@ class NeverLit(AccessRules):
     def _recorded(self) -> bool:
         since = self._signals.since
         pins = (self._en,) if self._signals.levels[WAVE] else (self._en, self._pwm)
-        moved = max(since[pin] for pin in pins if pin)
+        moved = max((since[pin] for pin in pins if pin), default=LONG_AGO)
         return moved > max(since[SAMPLE_PERIOD], since[WAVE])
 
     def missing_step(self) -> str:

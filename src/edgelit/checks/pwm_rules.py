@@ -75,4 +75,9 @@ class PwmRules:
             else:
                 span = f"{hertz(self._hz[0])} to {hertz(self._hz[1])}"
                 what = f"PWM ran at {rate}; the chip is made for {span}"
-                log.report("pwm.frequency", what, cause=fault, at=at)
+                if unseen := "pwm" in log.chip.unseen:
+                    what = (
+                        f"PWM ran at {rate}; this chip's range was not seen, and that of the "
+                        f"{log.chip.parent.upper()} is {span}"
+                    )
+                log.report("pwm.frequency", what, cause=fault, at=at, caution=unseen)

@@ -51,6 +51,7 @@ RULES: dict[str, Rule] = {
     "easyscale.short_phase": Rule(_MISREAD, "bus timing"),
     "easyscale.long_phase": Rule(_MISREAD, "bus timing"),
     "easyscale.t_ackn": Rule("What was sent meanwhile is lost", "bus timing"),
+    "easyscale.t_off": Rule("A real chip may not start properly"),
     "easyscale.bit_ratio": Rule(_DROPPED, "protocol"),
     "easyscale.address": Rule(_DROPPED, "protocol"),
     "easyscale.broken_frame": Rule(_DROPPED, "protocol"),

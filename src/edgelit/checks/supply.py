@@ -42,7 +42,12 @@ class Threshold:
     ) -> None:
         """While every level in `needs` is high, `good` should be too."""
         self._log, self._signals = log, log.signals
-        self._rule, self._good, self._needs, self._limit = rule, good, needs, limit
+        self._rule, self._good, self._needs, self._limit = (
+            rule,
+            good,
+            (*filter(None, needs),),
+            limit,
+        )
         self._state = self._came_from = _OFF
         self._entered, self._what = 0, ""
         #: The finding of the latest spell under the threshold.

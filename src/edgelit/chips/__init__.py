@@ -1,5 +1,7 @@
 """A folder for each chip, with all that the host knows of it, and the list of them."""
 
+import re
+
 from edgelit.base.description import Description, Setting
 from edgelit.base.errors import InputError
 from edgelit.base.surroundings import Surroundings
@@ -9,23 +11,37 @@ from .profile import Profile
 
 __all__ = ["Description", "Setting", "Surroundings", "describe", "surroundings_of"]
 
-PROFILES = {
-    chip.PROFILE.name: chip.PROFILE for chip in (tps65154, tps61177a, tps61162d, tps60251, tps61165)
-}
+_LONGEST_NAME = 40
+_FOLDERS = (tps65154, tps61177a, tps61162d, tps60251, tps61165)
+PROFILES = {profile.chip.name: profile for folder in _FOLDERS for profile in folder.FAMILY}
 
 
 def profile_of(chip_name: str) -> Profile:
     profile = PROFILES.get(str(chip_name).strip().lower())
     if profile is None:
-        raise InputError(f"unknown chip {chip_name!r}; use one of {', '.join(PROFILES)}")
+        akin = " or ".join(_akin(str(chip_name)))
+        advice = f"did you mean {akin}?" if akin else f"use one of {', '.join(PROFILES)}"
+        raise InputError(f"unknown chip {str(chip_name)[:_LONGEST_NAME]!r}; {advice}")
     return profile
+
+
+def _akin(name: str) -> list[str]:
+    """The chips with this part number. Another number, however near, is quite another chip."""
+    from difflib import get_close_matches
+
+    number = re.search(r"(?<!\d)\d{5}(?!\d)", name)
+    if not number:
+        # A digit was dropped or doubled.
+        return get_close_matches(name.lower()[:_LONGEST_NAME], PROFILES, n=1, cutoff=0.9)
+    same = [known for known in PROFILES if number[0] in known]
+    # An ordering code, such as TPS61162DYFFR, has the whole name in it.
+    return [known for known in same if known[3:] in name.lower()] or same
 
 
 def relatives_by_address(profile: Profile) -> dict[int, str]:
     """The names of the chips of the same design, by their bus address."""
-    chips = [each.surroundings.description.chip for each in PROFILES.values()]
-    design = profile.surroundings.description.chip.design
-    return {chip.targets[0].address: chip.name for chip in chips if chip.design == design}
+    chips, design = [each.chip for each in PROFILES.values()], profile.chip.design
+    return {chip.targets[0].address: chip.name for chip in reversed(chips) if chip.design == design}
 
 
 def surroundings_of(chip_name: str) -> type[Surroundings]:

@@ -15,6 +15,7 @@ from edgelit.base.errors import EdgelitError, InputError
 
 from . import terminal
 from .bitstream import bitstream
+from .chips import chips
 from .doctor import doctor, prune
 from .exec import exec_
 from .export import export
@@ -25,7 +26,7 @@ from .regs import regs
 from .replay import replay
 from .run import run
 
-_COMMANDS = (run, replay, exec_, firmware, linux, regs, export, bitstream, doctor, prune)
+_COMMANDS = (run, replay, exec_, firmware, linux, chips, regs, export, bitstream, doctor, prune)
 #: 128 + SIGPIPE, a signal that Windows does not have.
 _PIPE_CLOSED = 141
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000

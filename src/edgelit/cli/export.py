@@ -9,12 +9,12 @@ from typer import Argument, Option
 from edgelit.base import units
 from edgelit.base.errors import InputError
 from edgelit.script.replay_statement import assignments
-from edgelit_rtl.spec import CHIPS, Timing
+from edgelit_rtl.spec import FAMILY, Timing
 from edgelit_rtl.spec.timing import SPEEDUPS
 
 from . import terminal
 from .hardware import FirstImage, chip_options
-from .options import DEFAULT_CLOCK, Settings, check_outputs, one_of
+from .options import DEFAULT_CLOCK, Settings, check_outputs, chip_named, one_of
 from .terminal import STANDARD_OUTPUT
 
 _CORES = "i2c_target, easyscale_decoder, duty_decoder, phase_shift"
@@ -24,7 +24,10 @@ _HIGHEST_HZ = 50e6
 
 def export(
     design: Annotated[
-        str, Argument(metavar="CHIP|CORE", help=f"One of {', '.join(CHIPS)}, {_CORES}.")
+        str,
+        Argument(
+            metavar="CHIP|CORE", help=f"One of those that `edgelit chips` lists, or {_CORES}."
+        ),
     ],
     output: Annotated[
         str, Option("-o", "--output", metavar="FILE.v", help="- is standard output.")
@@ -51,11 +54,14 @@ def export(
     from edgelit.hdl import packaged_chip
     from edgelit_rtl import export as exporter
 
-    name = one_of(design.replace("-", "_"), "chip or core", exporter.DESIGNS)
-    timing = _timing(clock, speedup, for_chip=name in CHIPS)
+    name = design.strip().lower().replace("-", "_")
+    if re.search(r"\d{4}", name):
+        name = chip_named(design).chip.name
+    name = one_of(name, "chip or core", exporter.DESIGNS)
+    timing = _timing(clock, speedup, for_chip=name in FAMILY)
     if module is not None and not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", module):
         raise InputError(f"--module: {module!r} is not a name of letters, digits and _")
-    if name in CHIPS:
+    if name in FAMILY:
         if reset:
             raise InputError("--reset is for a core; a chip is reset by its supply")
         options = chip_options(name, settings, eeprom)

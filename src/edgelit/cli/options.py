@@ -12,7 +12,7 @@ from typer import Argument, Exit, Option, echo
 from edgelit.base import units
 from edgelit.base.errors import InputError
 from edgelit.base.files import StrPath, check_writable
-from edgelit.chips import PROFILES, Description, describe
+from edgelit.chips import Description, describe
 from edgelit.explain.verdict import NAMES, Policy
 from edgelit.script.replay_statement import assignments
 from edgelit.script.words import choose
@@ -22,7 +22,7 @@ from .terminal import STANDARD_OUTPUT
 
 DEFAULT_CLOCK = "25MHz"
 
-Chip = Annotated[str, Argument(metavar="CHIP", help=f"One of {', '.join(PROFILES)}.")]
+Chip = Annotated[str, Argument(metavar="CHIP", help="One of those that `edgelit chips` lists.")]
 Clock = Annotated[str, Option("--clock", metavar="FREQUENCY", help="From 12MHz to 50MHz.")]
 Settings = Annotated[
     list[str] | None,
@@ -112,7 +112,7 @@ def one_of(word: str, kind: str, names: Iterable[str]) -> str:
 
 
 def chip_named(name: str) -> Description:
-    return describe(one_of(name, "chip", PROFILES))
+    return describe(name)
 
 
 def timing_at(clock: str) -> Timing:

@@ -35,7 +35,7 @@ def chip_verilog(setup: Setup, folder: Path = RTL_FOLDER, *, two_clocks: bool = 
     of its own.
     """
     request = {
-        "name": setup.chip.design,
+        "name": setup.chip.module,
         "shell": setup.clocks,
         "dimming": setup.chip.roles.dimming if two_clocks else "",
         "timing": asdict(setup.timing),
@@ -54,7 +54,7 @@ def chip_verilog(setup: Setup, folder: Path = RTL_FOLDER, *, two_clocks: bool = 
         python.run("-P", _ELABORATE, request_json, draft / "chip.v")
 
     inputs = (rtl_digest(folder), _ELABORATE.read_bytes(), request_json)
-    entry = cached(f"verilog/{setup.chip.design}", inputs, elaborate)
+    entry = cached(f"verilog/{setup.chip.module}", inputs, elaborate)
     return (entry / "chip.v").read_text(encoding="utf-8")
 
 

@@ -14,7 +14,7 @@ from .place_and_route import Bitstream
 def describe_wiring(chip: ChipSpec, board: FpgaBoard) -> str:
     pins = [(pin.at.label, pin.name, pin.drive.value) for pin in pin_out(chip, board)]
     leds = [(board.leds[number], use) for number, use in led_uses(chip, board).items()]
-    effects = {POWER_PIN: "The power is off", **ANALOG[chip.name].FAULTS}
+    effects = {POWER_PIN: "The power is off", **ANALOG[chip.design].FAULTS}
     buttons = [(board.buttons[n], effects[use]) for n, use in button_uses(chip, board).items()]
     return "\n\n".join(
         [

@@ -114,7 +114,7 @@ def _watch_margins(log: Log) -> None:
 def _attach(log: Log) -> list[AccessRules]:
     falling = spec.UVLO1_FALLING_VOLTS
     uvlo = starts_and_stops(falling + spec.UVLO1_HYSTERESIS_VOLTS, falling)
-    Lockout(log, lambda: uvlo, "en")
+    Lockout(log, lambda: uvlo, log.roles.enable)
     _watch_margins(log)
     Light(log, Load(log, LIMITS))
     Strings(log)

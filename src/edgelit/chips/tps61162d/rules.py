@@ -15,6 +15,9 @@ from edgelit.checks.shutdown_margin import watch_long_lows
 from edgelit.checks.supply import starts_and_stops, watch_worst_lockout
 from edgelit_rtl.spec import tps61162d as spec
 
+from .off_time import watch_off_time
+from .window import Window
+
 _SECTIONS = {
     "bus timing": "7.6",
     "protocol": "8.5.1",
@@ -42,6 +45,9 @@ def _attach(log: Log) -> list[AccessRules]:
     watch_worst_lockout(log, "7.5", lambda: highest)
     watch_long_lows(log, "en_i", ratings["en_shutdown"], "awake")
     watch_long_lows(log, "pwm", ratings["pwm_shutdown"], "easyscale")
+    if "off_time" in ratings:
+        watch_off_time(log, ratings["off_time"])
+    Window(log)
     limits = [*boost_limits("r_iset"), Limit("limit.led_current", sink_current)]
     Light(log, Load(log, limits), "CODE")
     strings = Strings(log, all_grounded="8.3.3")

@@ -7,3 +7,4 @@ from .surroundings import TPS61177A
 from .wording import Wording
 
 PROFILE = Profile(TPS61177A, RULEBOOK, Wording())
+FAMILY = (PROFILE,)

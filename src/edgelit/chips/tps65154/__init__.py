@@ -7,3 +7,4 @@ from .surroundings import TPS65154
 from .wording import Wording
 
 PROFILE = Profile(TPS65154, RULEBOOK, Wording())
+FAMILY = (PROFILE,)

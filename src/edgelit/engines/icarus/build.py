@@ -49,7 +49,7 @@ def build_program(setup: Setup, verilog: str | None = None) -> Path:
     # The program names Icarus's own modules by their paths.
     tool = (iverilog.version(), str(iverilog.path))
     inputs = (design, macros, tool, digest_files(_SOURCES, "*.v", "build.py"))
-    return cached(f"icarus/{setup.chip.design}", inputs, build) / _PROGRAM
+    return cached(f"icarus/{setup.chip.module}", inputs, build) / _PROGRAM
 
 
 def _watch_state(module: re.Match[str]) -> str:
@@ -88,7 +88,7 @@ def _macros(setup: Setup) -> str:
         if port.kind is Kind.FEEDBACK
     )
     macros = {
-        "CHIP": chip.design,
+        "CHIP": chip.module,
         "CLOCK_HZ": setup.timing.clock_hz,
         "TICK_HZ": TICK_HZ,
         "INPUT_BITS": sum(port.width for port in chip.inputs),

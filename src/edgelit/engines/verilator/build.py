@@ -43,7 +43,7 @@ def build_library(setup: Setup, verilog: str | None = None) -> Path:
         work.mkdir()
         (work / "chip.v").write_text(design, encoding="utf-8")
         verilator.run(
-            *_VERILATOR_FLAGS, "--top-module", setup.chip.design, "--Mdir", ".", "chip.v", cwd=work
+            *_VERILATOR_FLAGS, "--top-module", setup.chip.module, "--Mdir", ".", "chip.v", cwd=work
         )
         (work / "ports.h").write_text(table + _layout_macros(work))
         # As one unit, the headers are read once and the design is inlined into the loop.
@@ -56,7 +56,7 @@ def build_library(setup: Setup, verilog: str | None = None) -> Path:
         shutil.rmtree(work)
 
     inputs = (design, table, toolchain, digest_files(_SOURCES, "*.cpp", "*.h", "build.py"))
-    return cached(f"verilator/{setup.chip.design}", inputs, build) / _LIBRARY
+    return cached(f"verilator/{setup.chip.module}", inputs, build) / _LIBRARY
 
 
 def _build_runtime(setup: Setup, compiler: Tool, flags: tuple[str, ...], draft: Path) -> None:

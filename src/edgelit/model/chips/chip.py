@@ -38,6 +38,8 @@ class Chip(Model):
 
     def pin(self, port: str) -> Signal:
         """An input, behind its synchroniser. Ask only once for each."""
+        if port in self.setup.chip.tied:
+            return Signal(self.sim, self.setup.chip.tied[port])
         signal = Signal(self.sim)
         self.add_input(port, signal, SYNCHRONISER)
         return signal

@@ -1,0 +1,30 @@
+"""How long the variants must stay off, when EasyScale alone switches them."""
+
+from edgelit.checks.log import Log, duration
+from edgelit_rtl.spec.schema import Figure
+from edgelit_rtl.spec.timing import SECOND
+
+
+def watch_off_time(log: Log, least: Figure) -> None:
+    signals, levels = log.signals, log.signals.levels
+    limit, fell = least.minimum * SECOND, None
+
+    def moved() -> None:
+        nonlocal fell
+        if not levels["en_i"]:
+            fell = signals.cycle if levels["easyscale"] else None
+            return
+        if fell is None or levels["awake"]:
+            return
+        start, low, fell = fell, signals.cycle - fell, None
+        by_en_alone = all(
+            levels[port] and signals.since[port] < start for port in ("pwm", "vin_ok")
+        )
+        if by_en_alone and signals.shorter(start, low - 1, limit):
+            what = (
+                f"EN shut the chip down and was low for {log.span(low)}; this part's datasheet, "
+                f"SLVSC26B, asks for over {duration(limit)} when EasyScale alone switches it"
+            )
+            log.report("easyscale.t_off", what, at=start, section=least.section)
+
+    signals.watch(moved, "en_i")
