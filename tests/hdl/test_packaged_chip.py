@@ -11,7 +11,7 @@ from edgelit.chips import describe, surroundings_of
 from edgelit.cli.app import app
 from edgelit.hdl.comparators import Comparators, bit_names, faults_of, sensed
 from edgelit.toolchain.tools import find_tool, find_verilator
-from edgelit_rtl.spec import CHIPS
+from edgelit_rtl.spec import FAMILY
 from edgelit_rtl.spec.schema import Kind
 
 
@@ -73,7 +73,7 @@ def test_the_headers_recipe_finds_a_broken_rule(tmp_path, monkeypatch):
 
 
 @pytest.mark.needs("iverilog")
-@pytest.mark.parametrize("name", CHIPS)
+@pytest.mark.parametrize("name", FAMILY)
 def test_the_comparators_are_boards_under_any_two_faults(name, tmp_path):
     board, rng = describe(name), Random(f"not the probes of {name}")
     chip = board.chip
