@@ -1,4 +1,4 @@
-"""Prints the tables of docs/fpga.md, and fails if a figure misses its target.
+"""Prints the tables of docs/guides/fpga.md, and fails if a figure misses its target.
 
 python benchmarks/fpga.py logic               each chip and core alone on the UP5K
 python benchmarks/fpga.py bitstreams FOLDER   each chip on both boards, left in FOLDER

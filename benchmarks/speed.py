@@ -1,4 +1,4 @@
-"""Prints the tables of docs/performance.md, and fails if a figure misses its target.
+"""Prints the tables of docs/internals/performance.md, and fails if a figure misses its target.
 
 python benchmarks/speed.py [release] [start] [stock] [memory]     the first by default
 

@@ -14,7 +14,7 @@ from edgelit.toolchain.tools import find_cocotb_simulator
 from harness.suite import failures_in
 
 ROOT = Path(__file__).parent.parent
-MANUAL = (ROOT / "docs" / "testbench.md").read_text(encoding="utf-8")
+MANUAL = (ROOT / "docs" / "guides" / "testbench.md").read_text(encoding="utf-8")
 
 #: These follow the manual's two tests, which leave the chip powered and lit.
 MORE_TESTS = """

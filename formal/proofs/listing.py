@@ -11,7 +11,7 @@ HEAD = """\
 Every claim below holds for all time, by k-induction, on the RTL at 25 MHz with its real durations
 (but for DutySmall). Inputs are free except as listed under *Assumes*. Covers are searched for from
 power-up, with timers shortened through the RTL's parameters.
-[docs/verification.md](../docs/verification.md) has the command and the limits.
+[docs/internals/verification.md](../docs/internals/verification.md) has the command and the limits.
 `python -m formal.proofs.listing` writes this page.
 """
 

@@ -1,4 +1,4 @@
-"""cocotb drivers, monitors and scoreboards for the chips. See docs/testbench.md."""
+"""cocotb drivers, monitors and scoreboards for the chips. See docs/guides/testbench.md."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

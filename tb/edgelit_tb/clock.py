@@ -1,4 +1,4 @@
-"""Simulation time, and the cycle numbers of docs/timing.md.
+"""Simulation time, and the cycle numbers of docs/internals/timing.md.
 
 Stimulus moves only in even time steps, and a clock started here rises only in odd ones. So an input
 never races the edge that samples it, and every simulator sees the same cycles.

@@ -94,7 +94,7 @@ def _row_type(names: str) -> Any:
 
 @dataclass
 class Trace:
-    """One instance in one simulation. Values are those of docs/timing.md's cycles."""
+    """One instance in one simulation. Values are those of docs/internals/timing.md's cycles."""
 
     design: Design
     probe: Probe

@@ -1,4 +1,4 @@
-"""docs/python.md says what the code does."""
+"""docs/guides/python.md says what the code does."""
 
 import re
 from pathlib import Path
@@ -9,7 +9,7 @@ from edgelit import Board
 from edgelit.chips import describe
 from edgelit_rtl.spec import CHIPS
 
-PAGE = (Path(__file__).parents[2] / "docs" / "python.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "docs" / "guides" / "python.md").read_text(encoding="utf-8")
 
 
 def blocks(language):
@@ -22,7 +22,7 @@ def blocks(language):
 def test_example_runs(number):
     code = blocks("python")[number]
     assert "assert " in code
-    exec(compile(code, "docs/python.md", "exec"), {})
+    exec(compile(code, "docs/guides/python.md", "exec"), {})
 
 
 def test_the_eeprom_example_loads(tmp_path):

@@ -15,7 +15,7 @@ from edgelit import Board
 from edgelit.checks.rules import RULES
 from tests.support.boards import rules, started
 
-PAGE = Path(__file__).parents[2] / "docs" / "findings.md"
+PAGE = Path(__file__).parents[2] / "docs" / "guides" / "findings.md"
 SETTINGS = {"limit_against_31_volts": {"string_voltage": 31}}
 
 each_limit = pytest.mark.parametrize(

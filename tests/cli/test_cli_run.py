@@ -27,7 +27,9 @@ def test_the_result_has_the_documented_keys(result_of, script):
     assert (result["registers"]["AVDD"], result["eeprom"]["AVDD"]) == (31, 15)
     assert [(each["line"], each["text"]) for each in result["printouts"]] == [(4, "0x1f")]
     assert [(each["line"], each["passed"]) for each in result["expectations"]] == [(5, True)]
-    manual = (Path(__file__).parents[2] / "docs" / "commands.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs" / "guides" / "commands.md").read_text(
+        encoding="utf-8"
+    )
     assert [key for key in result if f"`{key}`" not in manual] == []
 
 

@@ -1,4 +1,4 @@
-"""Rewrites the tables and plots of the chips' pages in docs/, from the spec and a run of the RTL.
+"""Rewrites the tables and plots in docs/chips, from the spec and a run of the RTL.
 
 .venv/bin/python -m tests.datasheet.chip_pages
 """
@@ -13,7 +13,7 @@ from tests.datasheet.dimming_plot import plot
 from tests.datasheet.dimming_sweeps import SWEEPS
 from tests.support.rig import Rig
 
-DOCS = Path(__file__).parents[2] / "docs"
+DOCS = Path(__file__).parents[2] / "docs" / "chips"
 _GENERATED = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 

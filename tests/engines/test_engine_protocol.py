@@ -1,4 +1,4 @@
-"""What protocol.py promises, on every engine. Cycle numbers are worked out from docs/timing.md."""
+"""What protocol.py promises, on every engine. Cycles are as in docs/internals/timing.md."""
 
 from contextlib import ExitStack, closing
 

@@ -99,7 +99,7 @@ def test_a_board_with_too_few_pins_is_refused():
 
 @pytest.mark.parametrize("board", ["icebreaker", "ulx3s"])
 def test_the_manual_has_the_wiring_that_is_built(board):
-    manual = (Path(__file__).parents[2] / "docs" / "fpga.md").read_text()
+    manual = (Path(__file__).parents[2] / "docs" / "guides" / "fpga.md").read_text()
     rows = [[cell.strip(" `") for cell in line.split("|")[1:-1]] for line in manual.splitlines()]
     column = ["icebreaker", "ulx3s"].index(board)
     table = {row[column]: row[2:] for row in rows if len(row) == 2 + len(CHIPS)}

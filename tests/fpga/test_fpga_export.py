@@ -253,7 +253,7 @@ def test_a_fusesoc_core_gets_what_it_asks_the_generator_for(tmp_path):
     (tmp_path / "fusesoc.conf").write_text("[main]\ncache_root = cache\n")
     for name in ("edgelit.core", "rtl/fusesoc_generator.py"):
         shutil.copy(ROOT / name, tmp_path / "library" / name)
-    manual = (ROOT / "docs" / "cores.md").read_text()
+    manual = (ROOT / "docs" / "guides" / "cores.md").read_text()
     (tmp_path / "panel.core").write_text(re.search(r"```yaml\n(.*?)```", manual, re.DOTALL)[1])
     fusesoc = ["fusesoc", "--config", "fusesoc.conf", "--cores-root", "."]
     for core, top in (("panel", "panel_target"), ("edgelit", "i2c_target")):

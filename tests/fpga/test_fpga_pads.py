@@ -36,7 +36,7 @@ WIRING = {
         "buttons": "R1 T1 R18 V1 U1 H16",
     },
 }
-# In the order of the header, as docs/fpga.md gives them.
+# In the order of the header, as docs/guides/fpga.md gives them.
 PINS = {
     "tps65154": "scl sda en pwm wp flk rst_n xao_n ifb1 ifb2 ifb3 ifb4 ifb5 ifb6 boost_en power",
     "tps61177a": "scl sda en pwm cs1 cs2 cs3 cs4 cs5 cs6 boost_en power",

@@ -1,4 +1,4 @@
-"""The shape of the host's code, as docs/architecture.md describes it."""
+"""The shape of the host's code, as docs/internals/architecture.md describes it."""
 
 import ast
 import re

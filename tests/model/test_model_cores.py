@@ -1,4 +1,4 @@
-"""Cores by themselves, against cycles worked out from docs/timing.md."""
+"""Cores by themselves, against cycles worked out from docs/internals/timing.md."""
 
 import random
 

@@ -203,7 +203,9 @@ def test_a_capture_is_found_beside_the_script(play, tmp_path, arguments):
 
 
 def test_the_manuals_script_passes_and_every_statement_is_in_the_manual(play):
-    manual = (Path(__file__).parents[2] / "docs" / "scripts.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs" / "guides" / "scripts.md").read_text(
+        encoding="utf-8"
+    )
     assert outcomes(play("tps65154", manual.split("```")[1].removeprefix("sh"))) == [True, True]
     assert [name for name in STATEMENTS if f"`{name}" not in manual] == []
 

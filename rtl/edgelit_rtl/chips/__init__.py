@@ -1,4 +1,4 @@
-"""The chips. Their ports are in `edgelit_rtl.spec`, and their timing in docs/timing.md."""
+"""The chips. `edgelit_rtl.spec` has their ports, and docs/internals/timing.md their timing."""
 
 from collections.abc import Mapping
 from typing import Any

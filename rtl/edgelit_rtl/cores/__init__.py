@@ -1,4 +1,4 @@
-"""Reusable cores. docs/timing.md gives the behaviour of each to the cycle."""
+"""Reusable cores. docs/internals/timing.md gives the behaviour of each to the cycle."""
 
 from .charge_pump import ChargePump
 from .clock_divider import ClockDivider

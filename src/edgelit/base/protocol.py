@@ -1,7 +1,7 @@
 """What every engine does. An engine knows ports and cycles, and nothing about buses.
 
-Cycles are numbered as in docs/timing.md. Every input starts at 0, and so do the outputs as far as
-the caller is concerned: one that is not 0 in cycle 0 is reported as a change in cycle 0.
+Cycles are numbered as in docs/internals/timing.md. Every input starts at 0, and so do the outputs
+as far as the caller is concerned: one that is not 0 in cycle 0 is reported as a change in cycle 0.
 """
 
 from collections.abc import Callable, Mapping, Sequence

@@ -37,7 +37,7 @@ class Board:
     """A chip on a board, unpowered at time 0. Each call blocks for the simulated time it takes.
 
     Quantities are seconds, volts, hertz, °C and fractions, or text such as "10 ms". The arguments
-    and methods are described in docs/python.md. Use it in a `with` block, or call `close`.
+    and methods are described in docs/guides/python.md. Use it in a `with` block, or call `close`.
     """
 
     def __init__(

@@ -1,4 +1,4 @@
-"""The `edgelit` command, as docs/commands.md describes it."""
+"""The `edgelit` command, as docs/guides/commands.md describes it."""
 
 from .app import main
 

@@ -1,4 +1,4 @@
-"""Event-driven reference models of the cores and the chips, exact to docs/timing.md.
+"""Event-driven reference models of the cores and the chips, exact to docs/internals/timing.md.
 
 They are written from the datasheets and that page, not from the RTL, so as to be a second opinion.
 """

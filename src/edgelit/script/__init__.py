@@ -1,4 +1,4 @@
-"""The bench-script language of docs/scripts.md."""
+"""The bench-script language of docs/guides/scripts.md."""
 
 from .parser import Script, load_script, parse_script
 from .session import Session

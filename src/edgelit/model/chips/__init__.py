@@ -1,4 +1,4 @@
-"""The chips: cores, wired as the tables of docs/timing.md say."""
+"""The chips: cores, wired as the tables of docs/internals/timing.md say."""
 
 from edgelit.base.protocol import Setup
 

@@ -1,4 +1,4 @@
-"""One model for each core of docs/timing.md.
+"""One model for each core of docs/internals/timing.md.
 
 A constructor takes the simulator, then the input nets, then the core's parameters as keywords.
 The outputs are its public attributes, and `codes` has those that show registers.
