@@ -6,7 +6,12 @@ import pytest
 
 from harness import CLOCKS, MS, US, Suite, Timing
 from harness.i2c_rules import I2CRules
-from harness.traffic import random_session, random_transfer, random_values_on_all_ports
+from harness.traffic import (
+    hurried_transfers,
+    random_session,
+    random_transfer,
+    random_values_on_all_ports,
+)
 
 suite = Suite(__name__)
 CHIPS = [suite.chip("tps60251", Timing(hz)) for hz in CLOCKS]
@@ -71,6 +76,26 @@ async def registers_follow_the_pointer_rules(b):
 async def only_a_start_held_for_450_ns_opens_a_transfer(b):
     await RULES.only_a_start_opens_a_transfer(b)
     await RULES.start_must_be_held_for_450_ns(b)
+
+
+@suite.test(CHIP)
+async def data_that_looks_like_the_address_is_data(b):
+    await RULES.data_that_looks_like_an_address_is_data(b)
+
+
+@suite.test(CHIP)
+async def move_of_sda_under_450_ns_does_not_break_a_byte(b):
+    await RULES.brief_move_of_sda_is_no_start_or_stop(b)
+
+
+@suite.test(CHIP)
+async def write_goes_on_if_its_acknowledge_is_overdriven(b):
+    await RULES.write_goes_on_if_the_acknowledge_is_overdriven(b)
+
+
+@suite.test(CHIP)
+async def briefest_dip_as_a_byte_ends_leaves_the_defaults(b):
+    await RULES.dip_as_a_byte_ends_leaves_the_defaults(b)
 
 
 @suite.test(CHIP)
@@ -177,6 +202,23 @@ async def dropped_lamp_makes_the_pump_choose_its_gain_again(b):
 
 
 @suite.test(CHIP)
+async def each_further_lamp_that_drops_starts_the_spell_at_1x_anew(b):
+    lamps = LEDS.split()
+    for first in b.sample(range(7), icarus=1):
+        await light_up(b, enable=0x7D)
+        b.supply(3.3)
+        await b.until("pump_boost", within=2 * US)
+        order = lamps[first:] + lamps[:first]
+        # Six go, in pairs. The last keeps asking for 1.5×.
+        for pair in zip(order[0:6:2], order[1:6:2], strict=True):
+            for lamp in pair:
+                b.string(lamp, "open")
+                dropped = await b.step(b.in_cycles(3.9 * US))
+            assert 4 * US < b.ns(await b.until("pump_boost", within=5 * US) - dropped) < 8.7 * US
+        await b.come_to_rest()
+
+
+@suite.test(CHIP)
 async def lamps_that_open_under_detection_never_take_the_pump_to_1_5x(b):
     b.string("dm3", "open")
     await light_up(b, enable=0x61)
@@ -229,6 +271,11 @@ async def random_traffic_power_cuts_and_faults_match_the_model(b):
 
     await light_up(b, address=address)
     await random_session(b, traffic, volts=(1.3, 2.5, 3.3, 4.2), gap=150 * US)
+
+
+@suite.test(CHIP)
+async def random_hurried_transfers_and_dips_match_the_model(b):
+    await hurried_transfers(b, 0x77, range(4))
 
 
 @suite.test(CHIP)

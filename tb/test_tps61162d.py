@@ -172,6 +172,15 @@ async def level_is_the_nearest_1024th_of_periods_of_any_length(b):
 
 
 @suite.test(CHIP)
+async def high_of_20_ms_is_part_of_a_period_and_one_a_cycle_longer_is_not(b):
+    await start_up(b)
+    # 20 ms, shortened, is 1920 cycles. Without a period, the low soon counts as 0 %.
+    for high in b.sample((1919, 1920, 1921), icarus=1):
+        await b.wave(high, 640, 3)
+        assert b["level"] == (768 if high <= 1920 else 0), high
+
+
+@suite.test(CHIP)
 async def pwm_that_stops_is_0_or_100_percent_after_1_ms_and_two_periods(b):
     await start_up(b)
     # 1 ms, shortened, is 96 cycles. The pin takes two more to get in, and `level` two to follow.
@@ -344,6 +353,17 @@ async def boost_switches_at_1_2_mhz(b):
     await start_up(b)
     start = await b.step(1200)
     assert b.frequency("boost_clk", start) == pytest.approx(1.2e6, rel=0.005)
+
+
+@suite.test(WITH_CLOCKS)
+async def boost_switches_on_while_code_0_keeps_the_light_off_but_not_when_hot(b):
+    await start_up(b, easyscale=True)
+    await b.easyscale.write(0)
+    start = await b.step(100)
+    assert (b["ifb1"], b.frequency("boost_clk", start)) == (0, pytest.approx(1.2e6, rel=0.02))
+    b.temperature(170)
+    await b.cycles(10)
+    assert b.changes("boost_clk", await b.step(100)) == []
 
 
 @suite.test(*CHIPS, WITH_CLOCKS)

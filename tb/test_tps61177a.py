@@ -7,7 +7,13 @@ import pytest
 
 from harness import CLOCKS, FAST, MS, US, Suite, Timing
 from harness.i2c_rules import I2CRules
-from harness.traffic import random_session, random_transfer, random_values_on_all_ports
+from harness.traffic import (
+    ground_in_turn,
+    hurried_transfers,
+    random_session,
+    random_transfer,
+    random_values_on_all_ports,
+)
 
 suite = Suite(__name__)
 CHIPS = [suite.chip("tps61177a", Timing(hz, 125)) for hz in CLOCKS]
@@ -79,6 +85,26 @@ async def registers_follow_the_pointer_rules(b):
 async def only_a_start_held_for_450_ns_opens_a_transfer(b):
     await RULES.only_a_start_opens_a_transfer(b)
     await RULES.start_must_be_held_for_450_ns(b)
+
+
+@suite.test(CHIP)
+async def data_that_looks_like_the_address_is_data(b):
+    await RULES.data_that_looks_like_an_address_is_data(b)
+
+
+@suite.test(CHIP)
+async def move_of_sda_under_450_ns_does_not_break_a_byte(b):
+    await RULES.brief_move_of_sda_is_no_start_or_stop(b)
+
+
+@suite.test(CHIP)
+async def write_goes_on_if_its_acknowledge_is_overdriven(b):
+    await RULES.write_goes_on_if_the_acknowledge_is_overdriven(b)
+
+
+@suite.test(CHIP)
+async def briefest_dip_as_a_byte_ends_leaves_the_defaults(b):
+    await RULES.dip_as_a_byte_ends_leaves_the_defaults(b)
 
 
 @suite.test(CHIP)
@@ -363,6 +389,27 @@ async def new_duty_shows_within_a_period_and_a_stopped_input_within_20_ms(b):
 
 
 @suite.test(CHIP)
+async def level_of_20_ms_is_measured_and_one_a_cycle_longer_is_steady(b):
+    await start_up(b, ANALOG)
+    # 20 ms, shortened, is 1920 cycles.
+    for length, pwm in b.sample(product((1919, 1920, 1921), (0, 1)), icarus=1):
+        high, low = (length, 640) if pwm else (640, length)
+        await b.wave(high, low, 3)
+        await b.step(30, pwm=1)
+        assert b["level"] == (1024 * pwm if length > 1920 else round(1024 * high / (high + low)))
+        await b.step(30, pwm=0)
+
+
+@suite.test(CHIP)
+async def first_high_lights_the_strings_if_it_lasts_one_cycle_over_20_ms(b):
+    for length in b.sample((1920, 1921, 1922), icarus=1):
+        await start_up(b, ANALOG)
+        await b.wave(length, 20)
+        assert b["cs1"] == (length > 1920)
+        await b.power_down()
+
+
+@suite.test(CHIP)
 async def open_strings_are_dropped_at_ovp_and_return_when_enb_toggles(b):
     await start_up(b, pwm=1)
     b.string(4, "open")
@@ -390,6 +437,12 @@ async def strings_grounded_together_go_together(b):
     b.set(grounded=0)
 
 
+@suite.test(CHIP)
+async def strings_grounded_one_after_another_go_in_any_order(b):
+    await start_up(b, pwm=1)
+    await ground_in_turn(b, "grounded", b.short(4 * MS))
+
+
 @suite.test(SLOW_PWM)
 async def overcurrent_for_2_ms_latches_only_under_ilim(b):
     await start_up(b, pwm=1)
@@ -406,6 +459,30 @@ async def overcurrent_for_2_ms_latches_only_under_ilim(b):
     await b.step(3, en=0)
     await b.step(3, en=1)
     await b.until("boost_en", within=b.short(5 * MS))
+
+
+@suite.test(CHIP, SLOW_PWM)
+async def overcurrent_latches_although_ovp_pauses_the_switch_every_500_us(b):
+    await start_up(b, pwm=1)
+    await b.play("S 58 A5 01 P")
+    b.overcurrent(True)
+    for _ in range(6):
+        await b.step(4, ovp=1)
+        await b.step(b.in_cycles(b.short(500 * US)) - 4, ovp=0)
+    assert len(b.pulses("switching")) > 3
+    assert (b["fault"], b.high(f"boost_en {STRINGS}")) == (1, "")
+
+
+@suite.test(CHIP)
+async def overcurrent_is_timed_only_while_the_boost_is_enabled(b):
+    await start_up(b, pwm=1)
+    await b.play("S 58 A5 01 P")
+    for port, stopped in (("hot", 1), ("vin_up", 0)):
+        await b.step(5, **{port: stopped})
+        await b.step(b.in_cycles(b.short(3 * MS)), overcurrent=1, ovp=1, no_current=1)
+        await b.step(5, overcurrent=0, ovp=0, no_current=0)
+        await b.step(10, **{port: 1 - stopped})
+        assert (b["fault"], b.high(STRINGS)) == (0, STRINGS)
 
 
 @suite.test(CHIP)
@@ -429,6 +506,11 @@ async def random_traffic_power_cuts_and_faults_match_the_model(b):
     b.pwm.start(20e3, 0.2)
     registers = (0xA0, *range(0xA0, 0xA6), 0xFF)
     await random_session(b, lambda: random_transfer(b, 0x2C, registers), volts=(2.25, 2.9, 3.4))
+
+
+@suite.test(CHIP)
+async def random_hurried_transfers_and_dips_match_the_model(b):
+    await hurried_transfers(b, 0x2C, range(0xA0, 0xA6))
 
 
 @suite.test(CHIP)

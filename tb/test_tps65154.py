@@ -8,7 +8,13 @@ from cocotbext.i2c import I2cMaster
 
 from harness import CLOCKS, FAST, MS, US, Suite, Timing
 from harness.i2c_rules import I2CRules
-from harness.traffic import random_session, random_transfer, random_values_on_all_ports
+from harness.traffic import (
+    ground_in_turn,
+    hurried_transfers,
+    random_session,
+    random_transfer,
+    random_values_on_all_ports,
+)
 
 suite = Suite(__name__)
 CHIPS = [suite.chip("tps65154", Timing(hz, 125)) for hz in CLOCKS]
@@ -141,6 +147,26 @@ async def unmapped_registers_are_acknowledged_and_read_0(b):
 async def only_a_start_held_for_450_ns_opens_a_transfer(b):
     await RULES.only_a_start_opens_a_transfer(b)
     await RULES.start_must_be_held_for_450_ns(b)
+
+
+@suite.test(CHIP)
+async def data_that_looks_like_the_address_is_data(b):
+    await RULES.data_that_looks_like_an_address_is_data(b)
+
+
+@suite.test(CHIP)
+async def move_of_sda_under_450_ns_does_not_break_a_byte(b):
+    await RULES.brief_move_of_sda_is_no_start_or_stop(b)
+
+
+@suite.test(CHIP)
+async def write_goes_on_if_its_acknowledge_is_overdriven(b):
+    await RULES.write_goes_on_if_the_acknowledge_is_overdriven(b)
+
+
+@suite.test(CHIP)
+async def briefest_dip_as_a_byte_ends_leaves_the_defaults(b):
+    await RULES.dip_as_a_byte_ends_leaves_the_defaults(b)
 
 
 @suite.test(CHIP)
@@ -588,6 +614,23 @@ async def strings_grounded_together_go_together(b):
         await b.step(10, en=1)
 
 
+@suite.test(CHIP)
+async def strings_grounded_one_after_another_go_in_any_order(b):
+    await light_up(b)
+    await ground_in_turn(b, "no_current", b.short(4 * MS))
+
+
+@suite.test(CHIP)
+async def level_of_20_ms_is_measured_and_one_a_cycle_longer_is_steady(b):
+    await light_up(b)
+    # 20 ms, shortened, is 1920 cycles.
+    for length, pwm in b.sample(product((1919, 1920, 1921), (0, 1)), icarus=1):
+        high, low = (length, 640) if pwm else (640, length)
+        await b.wave(high, low, 3)
+        start = await b.wave(high, low)
+        assert bool(b.changes("ifb1", start)) == (length <= 1920), (length, pwm)
+
+
 @suite.test(WITH_CLOCKS)
 async def fsw1_and_fsw3_set_the_converters_clocks(b):
     await light_up(b)
@@ -617,6 +660,11 @@ async def random_traffic_power_cuts_and_faults_match_the_model(b):
     await save(b)
     cocotb.start_soon(b.shake(10**6, gaps=(100, 700), only=True, flk=(0, 1)))
     await random_session(b, traffic, volts=(1.75, 2.2, 2.5, 2.9))
+
+
+@suite.test(CHIP)
+async def random_hurried_transfers_and_dips_match_the_model(b):
+    await hurried_transfers(b, 0x74, range(0x16))
 
 
 @suite.test(CHIP)

@@ -87,6 +87,62 @@ class I2CRules:
             b.i2c.timing = I2CTiming(t_hd_sta=b.ns(cycles), t_hd_dat=300)
             assert await b.i2c.probe(self.address) == (cycles > b.in_cycles(450)), cycles
 
+    async def data_that_looks_like_an_address_is_data(self, b: BoardBench) -> None:
+        await b.power_up()
+        for value in (self.address << 1, self.address << 1 | 1):
+            await b.i2c.write(self.address, [self.register, value, 1 + value % 2])
+            second = await b.i2c.write_read(self.address, [self.register + 1], 1)
+            assert second == bytes([1 + value % 2])
+
+    async def brief_move_of_sda_is_no_start_or_stop(self, b: BoardBench) -> None:
+        """SDA leaves its level while SCL is high, until the last cycle before that would count."""
+        await b.power_up()
+        cases = product((0, 1), range(2, b.in_cycles(450) + 1))
+        for level, cycles in b.sample(cases, icarus=2):
+            await b.play(f"S {self.address << 1:X} {self.register:X}")
+            await b.i2c.write_byte(level << 1, bits=7)
+            await b.cycles(4)
+            b.i2c.sda.value = 1 - level
+            await b.cycles(cycles)
+            b.i2c.sda.value = level
+            # Its return is a move too, so SCL falls before that one counts.
+            await b.cycles(2)
+            b.i2c.scl.value = 0
+            await b.i2c.bit(1)
+            assert not await b.i2c.bit(1), (level, cycles)
+            await b.i2c.stop()
+
+    async def write_goes_on_if_the_acknowledge_is_overdriven(self, b: BoardBench) -> None:
+        await b.power_up()
+        await b.play(f"S {self.address << 1:X}")
+        await b.i2c.write_byte(self.register, bits=7)
+        await b.i2c.bit(self.register & 1)
+        acknowledge = cocotb.start_soon(b.i2c.bit(1))
+        await b.until("sda_oe", within=3 * US)
+        await b.cycles(2)
+        # The line stays high until SCL has fallen again.
+        cocotb.start_soon(b.i2c.sda.spike(b.i2c.timing.t_low + b.i2c.timing.t_high - 400))
+        await acknowledge
+        await b.play("02 P")
+        assert await b.i2c.write_read(self.address, [self.register], 1) == b"\x02"
+
+    async def dip_as_a_byte_ends_leaves_the_defaults(self, b: BoardBench) -> None:
+        """The supply is gone for one cycle: in turn, each of the eight after the last bit."""
+        await b.power_up()
+        defaults = {port: b[port] for port in b.outputs if "code" in port}
+        for cycles in b.sample(range(1, 9), icarus=1):
+            await b.play(f"S {self.address << 1:X} {self.register:X}")
+            await b.i2c.write_byte(0x26, bits=7)
+            await b.i2c.bit(0)
+            await b.cycles(b.in_cycles(1 * US))
+            b.i2c.scl.value = 0
+            await b.cycles(cycles)
+            await b.step(vin_ok=0)
+            b.set(vin_ok=1)
+            await b.i2c.bit(1)
+            await b.i2c.stop()
+            assert {port: b[port] for port in defaults} == defaults, cycles
+
     async def bursts_cross_the_unmapped_addresses(
         self, b: BoardBench, contents: Mapping[int, int]
     ) -> None:

@@ -1,4 +1,4 @@
-"""Random traffic that several benches share."""
+"""Traffic that several benches share."""
 
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
@@ -53,6 +53,37 @@ async def random_transfer(b: BoardBench, address: int, registers: Sequence[int])
             case _:
                 values = [rng.choice((rng.randrange(4), rng.randrange(256))) for _ in range(2)]
                 await i2c.write(address, [register, *values[: rng.randint(1, 2)]])
+
+
+async def hurried_transfers(b: BoardBench, address: int, registers: Sequence[int]) -> None:
+    """Clocks as fast as the filter passes, and dips of the supply that last a cycle or a few.
+
+    Events that legal traffic keeps well apart then fall in the same cycle.
+    """
+    rng, i2c = b.rng, b.i2c
+
+    async def dip(cycles: int) -> None:
+        await b.cycles(cycles)
+        b.supply(0)
+        await b.cycles(rng.choice((1, 1, 2, 3, 5)))
+        b.supply(b.surroundings.description.typical_volts)
+
+    await b.power_up()
+    for _ in range(b.count(150, icarus=4)):
+        low, high = rng.choice((2, 3, 6, 7, 8)), rng.choice((2, 3, 4))
+        i2c.timing = I2CTiming(t_low=b.ns(low), t_high=b.ns(high), t_hd_dat=b.ns(1))
+        reading = rng.random() < 0.3
+        data = (0xFF, 0xFF) if reading else (rng.choice(registers), *rng.randbytes(2))
+        await b.cycles(1)
+        # The dip comes near the end of one of the bytes.
+        near_end = 8 + (9 * rng.randint(1, 3) - 1) * (low + high) + rng.randrange(-4, 12)
+        dipping = cocotb.start_soon(dip(near_end) if rng.random() < 0.5 else b.cycles(1))
+        await i2c.start()
+        for byte in (address << 1 | reading, *data):
+            await i2c.write_byte(byte)
+        await i2c.stop()
+        await dipping
+        await b.cycles(30)
 
 
 def random_fault(b: BoardBench, volts: Sequence[float]) -> None:
@@ -119,3 +150,15 @@ async def random_values_on_all_ports(b: BoardBench) -> None:
     choices = {port: (up | down).get(port, values) for port, values in running.items()}
     await b.shake(steps, gaps=gaps, only=True, **choices)
     await b.shake(steps, gaps=gaps, **up, **down)
+
+
+async def ground_in_turn(b: BoardBench, port: str, ns: float) -> None:
+    """Each of six strings is the first to go once, so each goes after every other."""
+    for first in b.sample(range(6), icarus=1):
+        grounded = 0
+        for turn in range(6):
+            grounded |= 1 << (first + turn) % 6
+            await b.step(b.in_cycles(ns + 8 * US), **{port: grounded})
+            assert b["live"] == 0b111111 ^ grounded
+        await b.step(3, en=0, **{port: 0})
+        await b.step(30, en=1)
