@@ -13,12 +13,16 @@ from .circuit import Builder, Circuit
 from .mutants import free_inputs, selecting
 from .solver import Answer, solve
 
-#: ABC's commands, tried in turn: reachability with abstraction, then induction and the rest.
-_ENGINES = ("pdr -t", "dprove")
+#: ABC's commands. Reachability with abstraction does most of the work.
+_ENGINE = "pdr -t"
+#: Induction and the rest, which sometimes see at once what that does not.
+_OTHER_ENGINE = "dprove"
 #: Decision diagrams, which get through a long counter but not a whole chip.
 _SMALL_ENGINE = "reach -o -F 100000"
-_SECONDS = 3
+#: The CPU seconds for one question: at first, and once every quick way has failed.
+_SECONDS, _LONG_SECONDS = 3, 30
 _ROUNDS = 20
+_LOCAL_ROUNDS = 6
 
 
 class Verdict(enum.Enum):
@@ -29,18 +33,32 @@ class Verdict(enum.Enum):
 
 def compare(circuit: Circuit, number: int, disturbed: Collection[int]) -> Verdict:
     """`disturbed` are the flip-flops seen to differ. A wrong guess costs time, never soundness."""
-    own, every = set(disturbed), set(range(len(circuit.next_state)))
+    verdict, own = _follow(circuit, number, set(disturbed), _SECONDS)
+    if verdict is not Verdict.UNDECIDED:
+        return verdict
+    whole = miter(circuit, number, own, range(len(circuit.next_state)))
+    if (
+        _holds_locally(circuit, number, own)
+        or _ask(_OTHER_ENGINE, _SECONDS, *whole)[0] is Answer.NEVER
+    ):
+        return Verdict.EQUIVALENT
+    return _follow(circuit, number, own, _LONG_SECONDS)[0]
+
+
+def _follow(circuit: Circuit, number: int, own: set[int], seconds: int) -> tuple[Verdict, set[int]]:
+    """Ask about the whole chip, and give the mutant its own copy of each register that differs."""
+    every = set(range(len(circuit.next_state)))
     for _ in range(_ROUNDS):
-        answer, culprit = _ask(_ENGINES, *miter(circuit, number, own, every))
+        answer, culprit = _ask(_ENGINE, seconds, *miter(circuit, number, own, every))
         if answer is Answer.NEVER:
-            return Verdict.EQUIVALENT
+            return Verdict.EQUIVALENT, own
         if answer is Answer.UNKNOWN:
             break
         if own == every:
-            return Verdict.DIFFERENT
+            return Verdict.DIFFERENT, own
         # An output may have differed only because the sharing was wrong.
-        own |= every if culprit is None else register_of(circuit, culprit)
-    return Verdict.EQUIVALENT if _holds_locally(circuit, number, own) else Verdict.UNDECIDED
+        own = own | (every if culprit is None else register_of(circuit, culprit))
+    return Verdict.UNDECIDED, own
 
 
 def register_of(circuit: Circuit, flip_flop: int) -> set[int]:
@@ -59,9 +77,9 @@ def register_of(circuit: Circuit, flip_flop: int) -> set[int]:
 def _holds_locally(circuit: Circuit, number: int, own: set[int]) -> bool:
     """Ask about the flip-flops near the fault alone, and take in more at each false alarm."""
     centre = set(own)
-    for _ in range(_ROUNDS):
+    for _ in range(_LOCAL_ROUNDS):
         kept = centre | circuit.feeding(centre)
-        answer, culprit = _ask([_SMALL_ENGINE], *miter(circuit, number, own, kept))
+        answer, culprit = _ask(_SMALL_ENGINE, _SECONDS, *miter(circuit, number, own, kept))
         if answer is not Answer.RAISED:
             return answer is Answer.NEVER
         centre = kept if culprit is None or culprit in centre else centre | {culprit}
@@ -69,15 +87,12 @@ def _holds_locally(circuit: Circuit, number: int, own: set[int]) -> bool:
 
 
 def _ask(
-    engines: Collection[str], aiger: bytes, watched: list[int | None]
+    engine: str, seconds: int, aiger: bytes, watched: list[int | None]
 ) -> tuple[Answer, int | None]:
     if not watched:
         return Answer.NEVER, None
-    for engine in engines:
-        answer, output = solve(aiger, engine, _SECONDS)
-        if answer is not Answer.UNKNOWN:
-            return answer, watched[output] if answer is Answer.RAISED else None
-    return Answer.UNKNOWN, None
+    answer, output = solve(aiger, engine, seconds)
+    return answer, watched[output] if answer is Answer.RAISED else None
 
 
 def miter(

@@ -23,7 +23,7 @@ ROOT = Path(__file__).resolve().parents[2]
 #: The simulations of the design on which a bench runs most of its tests, and whether each compares
 #: the converters' clocks. Those at other clocks or speedups have other netlists, and do not count.
 _SIMULATIONS = {"12mhz": False, "12mhz_clocks": True}
-_DEPENDS_ON = ("rtl", "src/edgelit/model", "src/edgelit/chips", "tb/edgelit_tb")
+_DEPENDS_ON = ("rtl", "src/edgelit/model", "src/edgelit/base", "src/edgelit/chips", "tb/edgelit_tb")
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,10 @@ def _run(chip: str, label: str, clocks: bool, folder: Path) -> None:
     environment = {"EDGELIT_STIMULUS": str(folder), "EDGELIT_SEED": "1", "EDGELIT_COVERAGE": ""}
     bench = f"tb/test_{chip}.py::test_bench[verilator-{chip}_{label}]"
     Tool(bench, Path(sys.executable), environment).run("-m", "pytest", "-q", bench, cwd=ROOT)
+    (folder / "recording.json").write_text(json.dumps(_with_expectations(chip, clocks, folder)))
+
+
+def _with_expectations(chip: str, clocks: bool, folder: Path) -> dict[str, object]:
     tests = [json.loads(path.read_text()) for path in sorted(folder.glob("*/*.json"))]
 
     spec, last = CHIPS[chip], tests[-1]
@@ -66,7 +70,7 @@ def _run(chip: str, label: str, clocks: bool, folder: Path) -> None:
     driven = [tuple(change) for test in tests for change in test["changes"]]
     model = chip_model(Setup(spec, Timing(*timing), trace=True, clocks=clocks))
     model.drive(driven)
-    fields = {
+    return {
         "timing": timing,
         "cycles": last["last_cycle"],
         "tests": [(test["first_cycle"], test["test"]) for test in tests],
@@ -74,4 +78,3 @@ def _run(chip: str, label: str, clocks: bool, folder: Path) -> None:
         "compared": [port.name for port in spec.outputs if clocks or port.kind is not Kind.CLOCK],
         "expected": model.run(last["last_cycle"]),
     }
-    (folder / "recording.json").write_text(json.dumps(fields))
