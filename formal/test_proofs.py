@@ -1,28 +1,30 @@
 """`make formal`. A failed task leaves its trace under sim_build/formal/."""
 
+import json
 import os
 import re
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
 
 import edgelit_rtl
-from formal.planted_bugs import BUGS
 from formal.proofs import PROOFS
 from formal.proofs.listing import listing
 
 HERE = Path(__file__).parent
 WORK = HERE.parent / "sim_build" / "formal"
 RTL = Path(edgelit_rtl.__file__).parent
+BUGS = tomllib.loads((HERE / "planted_bugs.toml").read_text(encoding="utf-8"))
 
 
-def sby(proof, mode, folder, rtl=RTL):
+def sby(proof, mode, folder, *options, rtl=RTL):
     """The task's verdict, and its log."""
     done = subprocess.run(
-        [sys.executable, "-m", "formal.proofs", proof, mode, folder],
+        [sys.executable, "-m", "formal.proofs", proof, mode, folder, *options],
         cwd=HERE.parent,
         env={**os.environ, "PYTHONPATH": str(rtl.parent)},
         stdout=subprocess.PIPE,
@@ -45,23 +47,60 @@ def test_the_covers_are_reached(proof):
     assert verdict == "PASS" and "reached cover statement" in log.lower(), log
 
 
+def changed_rtl(folder, file, right, wrong):
+    rtl = shutil.copytree(RTL, folder / RTL.name, ignore=shutil.ignore_patterns("__pycache__"))
+    source = (rtl / file).read_text(encoding="utf-8")
+    assert source.count(right) == 1
+    (rtl / file).write_text(source.replace(right, wrong), encoding="utf-8")
+    return rtl
+
+
+def breaks(folder, proof, claim, cycles, *, shortened=False, inputs=None, rtl=RTL):
+    """Whether a run from power-up makes the claim false."""
+    search = ("--against", claim, "--cycles", str(cycles), "--inputs", json.dumps(inputs or {}))
+    verdict, log = sby(proof, "cover" if shortened else "prove", folder, *search, rtl=rtl)
+    assert verdict in ("PASS", "FAIL") and "reached cover statement" in log.lower(), log
+    return verdict == "PASS"
+
+
+def inputs_of_the_run(folder):
+    """From Yosys's witness, whose steps hold the signals' bits from the right."""
+    witness = json.loads((folder / "task/engine_0/trace0.yw").read_text(encoding="utf-8"))
+    steps, inputs = [step["bits"][::-1] for step in witness["steps"]], {}
+    first = 0
+    for signal in witness["signals"]:
+        name, end = signal["path"][-1].removeprefix("\\"), first + signal["width"]
+        if len(signal["path"]) == 1 and not signal["init_only"] and name != "clk":
+            inputs[name] = [int(step[first:end][::-1], 2) for step in steps]
+        first = end
+    return inputs
+
+
 @pytest.mark.parametrize("name", BUGS)
-def test_a_planted_bug_breaks_its_proof(name, tmp_path):
-    bug = BUGS[name]
-    rtl = shutil.copytree(RTL, tmp_path / RTL.name, ignore=shutil.ignore_patterns("__pycache__"))
-    source = (rtl / bug.file).read_text(encoding="utf-8")
-    assert source.count(bug.right) == 1
-    (rtl / bug.file).write_text(source.replace(bug.right, bug.wrong), encoding="utf-8")
-    verdict, log = sby(bug.proof, "prove", tmp_path / "task", rtl)
-    # UNKNOWN is a failed induction: the bug lies deeper than the base case looks.
-    assert verdict in ("FAIL", "UNKNOWN") and "Assert failed" in log, log
+def test_a_planted_bug_breaks_a_listed_claim(name, tmp_path):
+    bug, folder = BUGS[name], WORK / "bugs" / re.sub(r"\W+", "-", name)
+    search, shortened = (*bug["breaks"], bug["cycles"]), bug.get("shortened", False)
+    held = {port: [value] for port, value in bug.get("holding", {}).items()}
+    rtl = changed_rtl(tmp_path, *bug["edit"])
+    assert breaks(folder, *search, shortened=shortened, inputs=held, rtl=rtl)
+    if shortened:
+        # The claim is proved only with the real timers, so the short ones could be to blame.
+        same = inputs_of_the_run(folder)
+        assert same and not breaks(tmp_path / "right", *search, shortened=True, inputs=same)
+
+
+def test_a_change_that_breaks_only_a_lemma_does_not_count(tmp_path):
+    # A short pulse is then a cycle longer than it need be, which no claim forbids.
+    rtl = changed_rtl(tmp_path, "cores/direct_dimmer.py", "shortest_cycles - 1", "shortest_cycles")
+    assert sby("Direct", "prove", tmp_path / "proof", rtl=rtl)[0] == "FAIL"
+    assert not breaks(tmp_path / "search", "Direct", "Unless disabled", 30, rtl=rtl)
 
 
 def test_every_core_and_chip_has_a_planted_bug():
     wiring_only = {"__init__", "interfaces", "lookup", "logic", "shell"}
     files = [path for part in ("cores", "chips") for path in (RTL / part).glob("*.py")]
     designs = {path.relative_to(RTL).as_posix() for path in files if path.stem not in wiring_only}
-    assert designs == {bug.file for bug in BUGS.values()}
+    assert designs == {bug["edit"][0] for bug in BUGS.values()}
 
 
 def test_the_list_of_claims_is_current():

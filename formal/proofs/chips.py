@@ -15,9 +15,6 @@ from .harness import REAL, Proof, SlowClock
 class ChipProof(Proof):
     depth = 8
 
-    #: Mutation testing holds the same claims to a chip with shorter timers.
-    proved_at = REAL
-
     def chip(
         self, name: str, timing: Timing, eeprom: dict[str, int] | None = None, **steady: Value | int
     ) -> Shell:
@@ -25,7 +22,7 @@ class ChipProof(Proof):
         if self.covering:
             dut = build_chip(name, timing=timing, eeprom=eeprom)
         else:
-            dut = build_chip(name, timing=self.proved_at)
+            dut = build_chip(name, timing=REAL)
         self.add(dut.logic if self.covering else dut, **(steady if self.covering else {}))
         self.leds = Cat(getattr(dut.logic, led.name) for led in dut.logic.spec.leds)
         return dut
@@ -33,15 +30,27 @@ class ChipProof(Proof):
     def dark(self, words: str, cause: Value, within: int) -> None:
         self.claim(words, self.leds == 0, when=self.past(cause, within))
 
+    def i2c_write(self, address: int, *data: int, start: int = 2) -> dict[str, Value]:
+        """The lines of a write at four cycles a bit, for covers: it is too deep to search for."""
+        bits = "".join(f"{byte:08b}0" for byte in (address << 1, *data))
+        sda = "1" * start + "0" * 11 + "".join(bit * 4 for bit in bits)
+        scl = "1" * (start + 10) + "0011" * len(bits)
+        return {"scl_i": self._play(scl), "sda_i": self._play(sda)}
+
+    def _play(self, levels: str) -> Value:
+        """These levels, one a cycle, and then 0."""
+        return Const(int(levels[::-1], 2), max(self.cycles, len(levels))).bit_select(self.cycle, 1)
+
 
 class Tps65154(ChipProof):
     cover_depth = 84
 
     def build(self) -> None:
-        quick = {"DLY1": 0, "RESET": 0, "DLY2": 0, "SS2": 0, "DLY3": 0, "DLY4": 0, "CONFIG": 0x04}
+        quick = {"DLY1": 0, "RESET": 0, "DLY2": 0, "SS2": 0, "DLY3": 0, "DLY4": 0, "CONFIG": 0x05}
         high = dict.fromkeys(("tick", "vin_ok", "en", "pwm", "vcc_good", "wp", "flk"), 1)
-        low = dict.fromkeys(("hot", "scl_i", "sda_i", "no_current", "rail_low"), 0)
-        dut = self.chip("tps65154", Timing(12_000_000, 125), quick, **high, **low).logic
+        low = dict.fromkeys(("hot", "no_current", "rail_low"), 0)
+        lines = self.i2c_write(0x74, start=26)
+        dut = self.chip("tps65154", Timing(12_000_000, 125), quick, **high, **low, **lines).logic
         rails = Cat(dut.vcc_en, dut.avdd_en, dut.vgl_en, dut.vgh_en, dut.shaping_en)
         powered = self.past(dut.vin_ok, 2)
         self.claim("Q1 and Q4 never conduct together", ~(dut.q1 & dut.q4))
@@ -199,12 +208,9 @@ class Tps60251(ChipProof):
     cover_depth = 272
 
     def build(self) -> None:
-        # Too deep to search for: 00h = 26h, which lights DM5, is played to it at four cycles a bit.
-        bits = "".join(f"{byte:08b}0" for byte in (0x77 << 1, 0x00, 0x26))
-        sda = "11" + "0" * 11 + "".join(bit * 4 for bit in bits)
-        scl = "1" * 12 + "0011" * len(bits)
-        lines = {"scl_i": self.play(scl), "sda_i": self.play(sda)}
-        steady = {"tick": 1, "vin_ok": 1, "en": 1, "vin_up": 1, "open_lamp": 0, "headroom_low": 1}
+        # 00h = 66h lights DM5, and looks for open lamps.
+        lines = self.i2c_write(0x77, 0x00, 0x66)
+        steady = {"tick": 1, "vin_ok": 1, "en": 1, "headroom_low": 1}
         shell = self.chip("tps60251", Timing(12_000_000), **lines, **steady)
         dut = shell.logic
         self.dark("No LED conducts with ENA low or without supply", ~dut.en | ~dut.vin_ok, 4)
@@ -218,7 +224,3 @@ class Tps60251(ChipProof):
         )
         self.claim("The pump's two phases never conduct together", ~(shell.phase1 & shell.phase2))
         self.cover("DM5 comes on, and the pump goes to 1.5×", dut.dm5 & dut.pump_boost)
-
-    def play(self, levels: str) -> Value:
-        """These levels, one a cycle, and then 0."""
-        return Const(int(levels[::-1], 2), self.cover_depth).bit_select(self.cycle, 1)

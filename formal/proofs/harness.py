@@ -1,11 +1,11 @@
 """What a proof is made of."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
 from amaranth.back import rtlil
-from amaranth.hdl import Assert, Assume, ClockDomain, Const, Cover, Module, Mux, Signal, Value
+from amaranth.hdl import Assert, Assume, Cat, ClockDomain, Const, Cover, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 
 from edgelit_rtl.spec.timing import Timing
@@ -25,24 +25,31 @@ class Proof:
     """Properties around one design, whose inputs are free unless `build` drives or limits them.
 
     The same `build` makes the proof by k-induction and, with `covering`, the search for covers,
-    which may shorten timers through the design's parameters.
+    which may shorten timers through the design's parameters. With `against`, the first words of a
+    claim, it makes a search from power-up for a run that breaks that claim, and nothing else.
     """
 
     #: The k of k-induction, and how many cycles the search for covers may take.
     depth: ClassVar[int] = 4
     cover_depth: ClassVar[int] = 20
 
-    def __init__(self, *, covering: bool = False) -> None:
+    def __init__(self, *, covering: bool = False, against: str = "", cycles: int = 0) -> None:
         self.covering = covering
+        self.against = against
+        self.proving = not covering and not against
+        #: How long a search is.
+        self.cycles = cycles or self.cover_depth
         self.m = Module()
         self.claims: list[str] = []
         self.assumptions: list[str] = []
         self.covers: list[str] = []
         self._free: list[Signal] = []
         #: Counts from 0, for covers to steer by.
-        self.cycle = Signal(range(self.cover_depth))
+        self.cycle = Signal(range(self.cycles))
         self.m.d.sync += self.cycle.eq(self.cycle + 1)
         self.build()
+        if against and sum(claim.startswith(against) for claim in self.claims) != 1:
+            raise ValueError(f"{against!r} must begin exactly one of the claims {self.claims}")
 
     def build(self) -> None:
         raise NotImplementedError
@@ -62,12 +69,14 @@ class Proof:
 
     def claim(self, words: str, holds: Value, *, when: Value | int = 1) -> None:
         self.claims.append(words)
-        if not self.covering:
+        if self.proving:
             self.m.d.comb += Assert(Mux(when, holds, 1), src_loc_at=1)
+        elif self.against and words.startswith(self.against):
+            self._search_for(Mux(when, holds, 1) == 0)
 
     def lemma(self, *facts: Value, when: Value | int = 1) -> None:
         """Facts about the design's insides that induction needs. They are proved, not assumed."""
-        if not self.covering:
+        if self.proving:
             for fact in facts:
                 self.m.d.comb += Assert(Mux(when, fact, 1), src_loc_at=1)
 
@@ -77,15 +86,25 @@ class Proof:
 
     def cover(self, words: str, reached: Value) -> None:
         self.covers.append(words)
-        if self.covering:
-            # Asking only at the end spares the solver from showing that no earlier cycle will do.
-            seen = self.held(Const(1), when=reached)
-            self.m.d.comb += Cover(seen & (self.cycle == self.cover_depth - 1), src_loc_at=1)
+        if self.covering and not self.against:
+            self._search_for(reached)
+
+    def _search_for(self, event: Value) -> None:
+        # Asking only at the end spares the solver from showing that no earlier cycle will do.
+        seen = self.held(Const(1), when=event)
+        self.m.d.comb += Cover(seen & (self.cycle == self.cycles - 1), src_loc_at=2)
 
     def steer(self, *limits: Value) -> None:
         """Narrow the search for covers. That can only make them harder to reach."""
         if self.covering:
             self.m.d.comb += [Assume(limit) for limit in limits]
+
+    def feed(self, name: str, values: Sequence[int]) -> None:
+        """Narrow a search: a free input takes these values, one a cycle, and keeps the last."""
+        [signal] = [signal for signal in self._free if signal.name == name]
+        padded = [*values, *values[-1:] * self.cycles][: self.cycles]
+        table = Cat(Const(value, len(signal)) for value in padded)
+        self.m.d.comb += Assume(signal == table.word_select(self.cycle, len(signal)))
 
     def past(self, value: Value | int, cycles: int = 1, *, init: int = 0) -> Signal:
         return [*self.history(value, cycles, init=init)][-1]
