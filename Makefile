@@ -28,7 +28,7 @@ formal: $(VENV)/.dev $(VENV)/.yosys ## Run the proofs, their covers and the plan
 coverage: $(VENV)/.dev ## Measure code, state-machine and functional coverage
 	$(BIN)/python -m rtl_coverage
 
-mutate: $(VENV)/.dev $(VENV)/.yosys ## Seed faults in each chip's netlist, and count those caught
+mutate: $(VENV)/.dev $(VENV)/.yosys ## Seed faults in each chip's netlist and source, and count those caught
 	$(BIN)/python -m mutation
 
 soak: $(VENV)/.dev ## Run the RTL against the model for a billion cycles a chip
