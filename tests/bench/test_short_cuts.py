@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 from edgelit import Board, Observer
 from edgelit.checks.signals import Signals
-from edgelit.model.cores import EasyScaleDecoder
+from edgelit.model.cores import DutyDecoder, EasyScaleDecoder
+from edgelit.model.ports import Model
 from edgelit.report.trace import Trace
 from edgelit_rtl.spec import CHIPS
 
@@ -66,6 +67,54 @@ def test_easyscale_bits_taken_directly_change_no_output_frame_or_finding(chip, s
     monkeypatch.setattr(EasyScaleDecoder, "take_low", lambda *_: False)
     monkeypatch.setattr(Signals, "may_skip_bits", lambda *_: False)
     assert outcome(chip, seed) == quick
+
+
+def rough_pwm(rng):
+    """Bursts of jittery PWM, with odd phases among them, and lows of EN across them."""
+    edges, cycle = [], 100
+    for _ in range(40):
+        # In cycles: about the decoder's latency, 50 kHz, and about its patience.
+        period = rng.choice([12, 14, 27, 500, 500, 500, 12_500, 13_000])
+        high = rng.choice([1, 11, 12, 13, 14, period // 3, period - 1]) % period
+        if rng.random() < 0.3:
+            fall = cycle + rng.randrange(20) * period + rng.choice([0, 12, high, period // 2])
+            edges += [(fall, "en", 0), (fall + rng.choice([1, 200, 7000, 70_000]), "en", 1)]
+        for _ in range(rng.randrange(3, 80 if period < 1000 else 8)):
+            edges += [(cycle, "pwm", 1), (cycle + max(0, high - rng.getrandbits(1)), "pwm", 0)]
+            cycle += period + rng.getrandbits(1)
+        if rng.random() < 0.3:
+            edges.append((cycle, "pwm", rng.getrandbits(1)))
+            cycle += rng.choice([24_500, 25_000, 400_000, 600_000])
+    return [(cycle / 25e6, *move) for cycle, *move in sorted(edges, key=lambda edge: edge[0])]
+
+
+def dimmed(seed, **options):
+    tape, rng = Tape(), random.Random(seed)
+    with Board("tps61162d", observers=[tape], **options) as board:
+        board.supply(3.6)
+        board.pin("en", 1)
+        board.pwm(20e3, 0.5)
+        board.sleep(7e-3)
+        board.replay(rough_pwm(rng), 0)
+        board.pwm(30e3, 0.25)
+        board.sleep(1e-3)
+    return sorted(tape.seen), board.result()
+
+
+@pytest.mark.parametrize("speedup", [1, 25])
+@pytest.mark.parametrize("seed", range(6))
+def test_pwm_periods_taken_directly_change_no_output_or_finding(seed, speedup, monkeypatch):
+    take_low, taken = DutyDecoder.take_low, []
+
+    def counted(*arguments):
+        taken.append(take_low(*arguments))
+        return taken[-1]
+
+    monkeypatch.setattr(DutyDecoder, "take_low", counted)
+    quick = dimmed(seed, speedup=speedup)
+    assert set(taken) == {True, False}
+    monkeypatch.setattr(Model, "add_pwm", lambda *_, **__: None)
+    assert dimmed(seed, speedup=speedup) == quick
 
 
 def history(trace):

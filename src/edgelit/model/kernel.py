@@ -89,8 +89,9 @@ class Part:
 class Stream(Protocol):
     """A part that takes its pins' edges in bulk, while the rest of the chip has nothing to do."""
 
-    #: It has nothing to do before this cycle.
-    due: int
+    @property
+    def due(self) -> int:
+        """It has nothing to do before this cycle."""
 
     def advance(self, last: int) -> int:
         """Run through cycle `last`, or the first that plans an output change. Return that cycle."""

@@ -6,12 +6,13 @@ from typing import Any
 
 from edgelit.base.protocol import Change
 
+from .cores.duty_decoder import DutyDecoder
 from .cores.easyscale_decoder import EasyScaleDecoder
-from .cores.easyscale_pin import EasyScalePin
 from .cores.i2c_pins import I2CPins
+from .cores.queued_pins import EasyScalePin, PwmPin, QueuedPin, TwoPins
 from .kernel import Line, Net, Signal, Simulator
 from .probes import Trace
-from .waves import STEADY, square
+from .waves import NEVER, STEADY, square
 
 #: A port in closed form may have one net for each of its bits.
 Output = Net[Any] | Sequence[Net[Any]]
@@ -24,7 +25,7 @@ class Model:
         self.sim = Simulator()
         self._inputs: dict[str, tuple[Net[Any], int]] = {}
         self._i2c: I2CPins | None = None
-        self._easyscale: tuple[str, EasyScalePin] | None = None
+        self._queued: dict[str, QueuedPin] = {}
         self._traces: list[Trace] = []
 
     def add_input(self, port: str, net: Net[Any], delay: int = 0) -> None:
@@ -36,7 +37,11 @@ class Model:
 
     def add_easyscale(self, port: str, decoder: EasyScaleDecoder) -> None:
         """Say that only `decoder` heeds the short lows of this input, once it is selected."""
-        self._easyscale = port, EasyScalePin(*self._inputs[port], decoder)
+        self._queued[port] = EasyScalePin(*self._inputs[port], decoder)
+
+    def add_pwm(self, port: str, decoder: DutyDecoder, heeded_from: int) -> None:
+        """Say that while `decoder` runs, no other part heeds lows under `heeded_from` cycles."""
+        self._queued[port] = PwmPin(*self._inputs[port], decoder, heeded_from)
 
     def add_output(self, port: str, output: Output) -> None:
         if isinstance(output, Signal):
@@ -55,11 +60,10 @@ class Model:
             raise ValueError(f"cycle {changes[0][0]} is past: this is cycle {self.sim.cycle}")
         if self._i2c:
             changes = self._i2c.take(changes)
-        elif self._easyscale:
-            name, pin = self._easyscale
+        for name, pin in self._queued.items():
             levels = pin.levels
             if edges := [(cycle, levels[value]) for cycle, port, value in changes if port == name]:
-                pin.take(edges)
+                self._queue(pin, edges)
                 if len(edges) == len(changes):
                     return
                 changes = [change for change in changes if change[1] != name]
@@ -71,10 +75,15 @@ class Model:
         net, delay = self._inputs[port]
         start = self.sim.cycle + delay
         wave = square(period, start, high)
-        if self._easyscale and self._easyscale[0] == port:
-            self._easyscale[1].take([(self.sim.cycle, wave)])
+        if port in self._queued:
+            self._queue(self._queued[port], [(self.sim.cycle, wave)])
         else:
             self._set(start, net, wave)
+
+    def _queue(self, pin: QueuedPin, edges: list[tuple[int, Any]]) -> None:
+        pin.take(edges)
+        busy = [each for each in self._queued.values() if each.due < NEVER]
+        self.sim.stream = TwoPins(*busy) if len(busy) > 1 else pin
 
     def _set(self, cycle: int, net: Net[Any], value: object) -> None:
         if cycle > self.sim.cycle:

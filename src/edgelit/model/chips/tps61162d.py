@@ -44,7 +44,8 @@ class Tps61162d(Chip):
         given, pulled, pwm = self.pin("en_i"), Signal(sim), self.pwm_pin()
         en = unless(given, pulled)
         en_low = _EnLow(en, shutdown_cycles(timing, spec.EN_SHUTDOWN)).too_long
-        pwm_low = LongLow(pwm, timing.cycles_down(timing.shortened(spec.PWM_SHUTDOWN))).too_long
+        pwm_shutdown = timing.cycles_down(timing.shortened(spec.PWM_SHUTDOWN))
+        pwm_low = LongLow(pwm, pwm_shutdown).too_long
         awake = Awake(self.pin("vin_ok"), en, pwm, held=none_of(en_low, pwm_low)).awake
         decoder = EasyScaleDecoder(sim, awake, en, timing=timing)
         self.add_easyscale("en_i", decoder)
@@ -52,9 +53,10 @@ class Tps61162d(Chip):
             # The chip sees its own acknowledge through the pin's synchroniser.
             delayed(delayed(decoder.pull), into=pulled)
         by_duty = unless(awake, decoder.selected)
-        duty = DutyDecoder(
+        dimming = DutyDecoder(
             sim, by_duty, pwm, timing=timing, init=1, steady_after=spec.PWM_STEADY
-        ).duty
+        )
+        self.add_pwm("pwm", dimming, heeded_from=pwm_shutdown)
 
         # Grounded pins are looked for once, as the detection window closes.
         checked = delayed(all_of(awake, decoder.window_over))
@@ -70,7 +72,7 @@ class Tps61162d(Chip):
             running,
             decoder.selected,
             decoder.code,
-            duty,
+            dimming.duty,
         )
         self.light(Sinks(only_while(live, level), spec.STRINGS).on)
         self.outputs.update(

@@ -1,4 +1,7 @@
-"""The duty of a PWM input, from one rise to the next. `_edge` is the rule; locking saves time."""
+"""The duty of a PWM input, from one rise to the next.
+
+`_edge` is the rule. Locking to a steady wave, and `take_low`, only save time.
+"""
 
 from collections.abc import Sequence
 from math import ceil
@@ -31,9 +34,11 @@ class DutyDecoder(Part):
         self._coarser_below = [timing.clock_hz // hz for hz in coarser_above_hz]
         self._timeout = timing.cycles(timing.shortened(PWM_TIMEOUT))
         self._steady = timing.cycles(timing.shortened(steady_after)) if steady_after else NEVER
+        #: A period up to this long neither times out nor stretches `_patience`.
+        self._brief = min(self._timeout, self._steady // 2)
         self.duty, self.idle = Signal(sim, FULL_DUTY * init), Signal(sim, 1)
         self.toggling = Signal(sim)
-        self._enabled_since = NEVER
+        self._enabled_since = self._deadline = NEVER
         #: The input, while each of its periods would only give the same duty again.
         self._locked_to: Wave | None = None
         self._rest(init)
@@ -83,7 +88,10 @@ class DutyDecoder(Part):
             if self._repeats(wave, now):
                 self._locked_to = wave
                 return NEVER
-        return due
+        # Each edge moves the deadline on. Keeping to one that is set saves an alarm a period.
+        if not now < self._deadline < due:
+            self._deadline = due
+        return self._deadline
 
     def _edge(self, now: int) -> None:
         self._level ^= 1
@@ -101,8 +109,24 @@ class DutyDecoder(Part):
             self.toggling.next(1)
         self._last_edge = now
 
+    def take_low(self, fall: int, rise: int) -> bool:
+        """Do as `react` would from a low to come until its duty is planned, if it is routine."""
+        start = self._period_start
+        if start != self._last_edge or fall < self._result_shows:
+            return False
+        period = rise - start
+        if period > self._brief or not 0 < self._period <= self._brief:
+            return False
+        self._period, self._result = period, self._duty_of(fall - start, period)
+        self._period_start = self._last_edge = rise
+        self._result_shows = rise + LATENCY
+        self.duty.next(self._result)
+        return True
+
     def _duty_of(self, high: int, period: int) -> int:
-        steps = FULL_DUTY >> sum(period < limit for limit in self._coarser_below)
+        steps = FULL_DUTY
+        for limit in self._coarser_below:
+            steps >>= period < limit
         return (2 * steps * high + period) // (2 * period) * (FULL_DUTY // steps)
 
     def _repeats(self, wave: Wave, now: int) -> bool:
