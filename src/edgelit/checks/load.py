@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from itertools import product
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from edgelit.base.surroundings import Values
@@ -41,6 +42,7 @@ class Load:
         self.listeners: list[Callable[[], None]] = []
         comparators = filter(None, (log.roles.powered, log.roles.above_lockout, log.roles.at_limit))
         self._names = (*log.analog.load_ports, *log.analog.conditions, *comparators)
+        self._state = itemgetter(*self._names)
         self._known: dict[tuple[object, ...], tuple[bool, list[_Verdict]]] = {}
         #: For each breach that stands: its finding, its first cycle, and whether light began it.
         self._standing: dict[tuple[str, str, bool], tuple[Entry, int, bool]] = {}
@@ -63,13 +65,14 @@ class Load:
 
     def _changed(self) -> None:
         levels = self._signals.levels
-        state = tuple([levels[name] for name in self._names])
-        if state not in self._known:
+        state = self._state(levels)
+        known = self._known.get(state)
+        if not known:
             if len(self._known) >= _REMEMBERED:
                 self._known.clear()
             loaded = bool(self._log.supplied and self._log.analog.load(levels))
-            self._known[state] = loaded, self._judge() if loaded else []
-        loaded, verdicts = self._known[state]
+            known = self._known[state] = loaded, self._judge() if loaded else []
+        loaded, verdicts = known
         was_lit, self.lit = self.lit, loaded and self.pulsing
         if not was_lit:
             self._lit_from = self._signals.cycle

@@ -66,6 +66,10 @@ class Chronicle(Observer):
     def changes(self, changes: Sequence[Change], until: int) -> None:
         values = self._values
         watched = [change for change in changes if change[1] in values]
+        last = {port: value for _, port, value in watched}
+        if all(map(self._is_signal, last)):
+            values.update(last)
+            return
         # Engines order the changes of one cycle differently.
         watched.sort(key=lambda change: (change[0], self._order[change[1]]))
         for cycle, port, value in watched:
