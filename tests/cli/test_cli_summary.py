@@ -179,3 +179,10 @@ def test_progress_shows_only_in_a_long_run(monkeypatch, stream, expected):
 def test_a_code_that_outlasts_a_shutdown_is_still_shown(edgelit, script, ending, shown):
     name = script("supply 3.6V", "easyscale detect", "easyscale 14", ending, "sleep 3ms")
     assert shown in edgelit("run", "tps61165", name).stdout
+
+
+@pytest.mark.parametrize("chip", ["tps61162d", "tps61165"])
+@pytest.mark.parametrize("duty", ["0%", "100%"])
+def test_a_wave_may_end_in_a_level_even_on_a_pin_that_carries_easyscale(summary, chip, duty):
+    lines = "supply 3.6V", "pwm 20kHz 50%", "sleep 2ms", f"pwm 20kHz {duty}", "sleep 1ms"
+    assert_in_order(summary(chip, *lines), "PWM 20 kHz at 50 %", "Findings")

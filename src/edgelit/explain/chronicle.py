@@ -109,8 +109,9 @@ class Chronicle(Observer):
 
     def square_wave(self, cycle: int, period: int, high: int) -> None:
         self._waving = bool(period)
-        # Whichever level follows a wave is news.
-        self._values[self._roles.dimming] = -1
+        # Whichever level follows a wave is news, unless the pin carries EasyScale too.
+        if self._roles.dimming in self._pins:
+            self._values[self._roles.dimming] = -1
         if period:
             frequency = units.show(self._clock_hz / period, units.HERTZ)
             self.add(
