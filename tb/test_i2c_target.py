@@ -189,15 +189,18 @@ async def nine_clocks_free_the_bus_from_any_state(b):
 @suite.test(*TARGETS)
 async def disabling_releases_both_lines(b):
     i2c = await connect(b)
-    async for _ in b.phases():
-        b.set(stretch=1)
-        probe = cocotb.start_soon(i2c.probe(0x74))
-        await b.until("scl_oe", within=30 * US)
-        assert b["sda_oe"] == 1
-        await b.step(enable=0)
-        assert (b["sda_oe"], b["scl_oe"]) == (0, 0)
-        assert not await probe
-        b.set(enable=1)
+    async for _ in b.phases(icarus=1):
+        for address_byte in (0xE8, 0xE9):
+            b.set(stretch=1)
+            await i2c.start()
+            acknowledged = cocotb.start_soon(i2c.write_byte(address_byte))
+            await b.until("scl_oe", within=30 * US)
+            assert b["sda_oe"] == 1
+            await b.step(enable=0)
+            assert (b["sda_oe"], b["scl_oe"]) == (0, 0)
+            assert not await acknowledged
+            await i2c.stop()
+            b.set(enable=1)
 
 
 @suite.test(*TARGETS)

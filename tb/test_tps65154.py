@@ -190,10 +190,18 @@ async def write_protect_refuses_both_addresses_from_the_next_address_byte(b):
     await b.play("S E8 00 06 01 P")
     assert b["vcc_code"] == 1
     assert [await b.i2c.probe(address) for address in (0x74, 0x28)] == [False, False]
-    await b.i2c.start()
-    assert not await b.i2c.write_byte(0xE9)
+    for read in (0xE9, 0x51):
+        await b.i2c.start()
+        assert not await b.i2c.write_byte(read)
     b.set(wp=0)
     await b.play("S E8 00 02 P")
+
+
+@suite.test(CHIP)
+async def red_reads_every_setting_from_the_eeprom_and_not_from_ram(b):
+    await b.power_up()
+    await b.i2c.write(0x74, [0xFF, 0x01, *(~value & 0x7F for value in DEFAULTS)])
+    assert await b.i2c.write_read(0x74, [0x00], 22) == DEFAULTS
 
 
 @suite.test(CHIP)
