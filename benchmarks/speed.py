@@ -101,20 +101,18 @@ def stock_rate(work: Path, workload: Workload) -> float:
 
 def stock(work: Path, repeats: int) -> Iterator[Row]:
     engines = [name for name in SECONDS if name != "icarus" or shutil.which("iverilog")]
-    columns = [f"{name.title()}: × stock, × real time, MB" for name in engines]
-    yield ("Work", "Chip", "Stock way, k cycles/s", *columns), True
+    headings = ("Stock way, k cycles/s", "× the stock way", "× real time", "Peak memory, MB")
+    yield ("Work", "Chip", "Engine", *headings), True
     for each in WORKLOADS:
-        stock, cells, met = stock_rate(work, each), [], True
+        stock = stock_rate(work, each)
         for engine in engines:
             opening = opening_cycles(work, each, engine)
             script = each.script(SECONDS[engine][each.name])
             run = best(edgelit(work, each.chip, script, engine), repeats)
             rate = (cycles_of(run) - opening) / run.seconds
-            cells.append(
-                f"**{_figure(rate / stock)}**, {_figure(rate / CLOCK_HZ)}, {run.peak_mb:.0f}"
-            )
-            met &= rate / stock >= TARGETS.get(engine, {}).get(each.name, 0)
-        yield (each.name, each.chip.upper(), f"{stock / 1000:.0f}", *cells), met
+            figures = map(_figure, (stock / 1000, rate / stock, rate / CLOCK_HZ, run.peak_mb))
+            met = rate / stock >= TARGETS.get(engine, {}).get(each.name, 0)
+            yield (each.name, each.chip.upper(), engine, *figures), met
 
 
 def memory(work: Path, _repeats: int) -> Iterator[Row]:
@@ -127,14 +125,10 @@ def memory(work: Path, _repeats: int) -> Iterator[Row]:
                 timed(*edgelit(work, dimming.chip, dimming.script(seconds), engine, *options))
                 for seconds in lengths
             )
-            row = (
-                engine,
-                "yes" if options else "no",
-                " and ".join(map(str, lengths)),
-                f"{short.seconds:.1f} and {long.seconds:.1f}",
-                f"{short.peak_mb:.0f} and {long.peak_mb:.0f}",
-            )
-            yield row, long.peak_mb < min(MEMORY_LIMIT_MB, 1.5 * short.peak_mb)
+            met = long.peak_mb < min(MEMORY_LIMIT_MB, 1.5 * short.peak_mb)
+            for seconds, run in zip(lengths, (short, long), strict=True):
+                figures = (str(seconds), f"{run.seconds:.1f}", f"{run.peak_mb:.0f}")
+                yield (engine, "yes" if options else "no", *figures), met
 
 
 def start(work: Path, repeats: int) -> Iterator[Row]:
