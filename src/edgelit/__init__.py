@@ -1,4 +1,4 @@
-"""Cycle-accurate models of four TI backlight chips. Start with `Board`."""
+"""Cycle-accurate models of TI backlight chips. Start with `Board`."""
 
 import sys
 from importlib import import_module
