@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Sequence
+from operator import itemgetter
 from typing import NamedTuple
 
 from edgelit.base import units
@@ -65,11 +66,12 @@ class Chronicle(Observer):
 
     def changes(self, changes: Sequence[Change], until: int) -> None:
         values = self._values
-        watched = [change for change in changes if change[1] in values]
-        last = {port: value for _, port, value in watched}
-        if all(map(self._is_signal, last)):
-            values.update(last)
+        moved = values.keys() & set(map(itemgetter(1), changes))
+        if all(map(self._is_signal, moved)):
+            for port in moved:
+                values[port] = next(each[2] for each in reversed(changes) if each[1] == port)
             return
+        watched = [change for change in changes if change[1] in moved]
         # Engines order the changes of one cycle differently.
         watched.sort(key=lambda change: (change[0], self._order[change[1]]))
         for cycle, port, value in watched:

@@ -51,8 +51,21 @@ def registered(formula: Formula, *sources: Signal, into: Signal | None = None) -
     return result
 
 
+class _Delayed(Part):
+    def __init__(self, source: Signal, result: Signal) -> None:
+        super().__init__(result.sim, source)
+        self._source, self._result = source, result
+
+    def react(self, now: int) -> int:
+        self._result.next(+self._source.value)
+        return NEVER
+
+
 def delayed(source: Signal, *, into: Signal | None = None) -> Signal:
-    return registered(int, source, into=into)
+    """`source` in the cycle before."""
+    result = into or Signal(source.sim)
+    _Delayed(source, result)
+    return result
 
 
 def latched(enable: Signal, cause: Signal, *, into: Signal | None = None) -> Signal:
@@ -78,6 +91,8 @@ def unless(source: Signal, veto: Signal) -> Signal:
 
 def only_while(bus: Signal, *conditions: Signal, into: Signal | None = None) -> Signal:
     """`bus` while no condition is 0, else 0."""
+    if len(conditions) == 1:
+        return wire(lambda value, met: value if met else 0, bus, *conditions, into=into)
     return wire(lambda value, *met: value if all(met) else 0, bus, *conditions, into=into)
 
 

@@ -85,7 +85,10 @@ class LedMeter:
                 self._add(start, end)
         self._since, self._wave = end, self._led.value
         if self._wave is not LOW:
-            self._setting = tuple([+code.value for code in self._codes])
+            setting: tuple[int, ...] = ()
+            for code in self._codes:
+                setting += (+code.value,)
+            self._setting = setting
 
     def _add(self, start: int, end: int) -> None:
         wave, meter = self._wave, self._meter
