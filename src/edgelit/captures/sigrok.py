@@ -16,6 +16,7 @@ from .reader import MAX_UNPACKED_BYTES, Array, Blocks, Channel, Progress, Reader
 from .text import decode_head
 
 _BLOCK_SAMPLES = 1 << 17
+_ROWS, _HELD_BLOCKS = 1 << 14, 32
 _MAX_METADATA_BYTES = 1 << 20
 _MAX_SAMPLE_BYTES = 128
 _VOLTS = np.dtype("<f4")
@@ -151,26 +152,41 @@ class SigrokReader(Reader):
                 "the replay ends with the shorter"
             )
         start = 0
+        # Rows are handed on by the thousand, since each handing costs as much as a block's search.
+        held: list[Rows] = []
         with self._archive() as archive:
             for blocks in zip(*(self._blocks(archive, s) for s in streams.values()), strict=False):
                 count = min(map(len, blocks))
                 samples = {at: block[:count] for at, block in zip(streams, blocks, strict=True)}
                 moves = _moves(channels, samples, count)
                 values = [_values(each, samples[each.signal], moves) for each in channels]
-                yield Rows(start + moves, values)
+                held.append(Rows(start + moves, values))
+                if sum(len(each.ticks) for each in held) >= _ROWS or len(held) >= _HELD_BLOCKS:
+                    yield _joined(held)
+                    held = []
                 start += count
                 progress(start / min(lengths))
+        if held:
+            yield _joined(held)
         yield Rows(np.array([start]), [each[-1:] for each in values])
+
+
+def _joined(parts: Sequence[Rows]) -> Rows:
+    columns = zip(*(each.values for each in parts), strict=True)
+    return Rows(np.concatenate([each.ticks for each in parts]), list(map(np.concatenate, columns)))
 
 
 def _moves(channels: Sequence[Channel], samples: dict[int, Array], count: int) -> Array:
     """The first sample, and those in which any of the channels may have moved."""
     if any(each.analog for each in channels):
         return np.arange(count)
+    masks: dict[int, int] = {}
+    for each in channels:
+        masks[each.bit // 8] = masks.get(each.bit // 8, 0) | 1 << each.bit % 8
     moved = np.zeros(count, np.bool_)
     moved[0] = True
-    for each in channels:
-        bits = samples[_LOGIC][:, each.bit // 8] & (1 << each.bit % 8)
+    for byte, mask in masks.items():
+        bits = samples[_LOGIC][:, byte] & mask
         moved[1:] |= bits[1:] != bits[:-1]
     return np.flatnonzero(moved)
 

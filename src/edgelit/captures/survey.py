@@ -1,9 +1,9 @@
 """What must be known of a capture: how to prepare the chip, and what to measure."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from edgelit.base.description import Description
-from edgelit.base.recording import Edge
+from edgelit.base.recording import Block, Edge, Edges
 from edgelit.checks.easyscale_bits import FORMATS, Spotter
 from edgelit_rtl.spec import easyscale
 from edgelit_rtl.spec.timing import SECOND
@@ -20,6 +20,8 @@ _SOFT_START_S = 8e-3
 _SHORTEST_SPAN_S = 2e-3
 #: Bits of one kind are this alike in length.
 _JITTER = 1.1
+#: So many edges of PWM hold a whole period, wherever they begin and end.
+_TAIL_EDGES = 8
 
 
 class Survey:
@@ -39,7 +41,8 @@ class Survey:
         self._spotter = Spotter(easyscale.PHASE_LIMIT) if self._enable == dimming else None
         self._had_frame = self._by_code = False
         levels: dict[str, int] = {}
-        for self.duration_s, pin, level in edges:
+        telling = self._telling(edges, dimming)
+        for self.duration_s, pin, level in telling:
             if levels.setdefault(pin, level) == level:
                 self.first_levels.setdefault(pin, level)
                 continue
@@ -52,6 +55,19 @@ class Survey:
                 self._quiet_from, self._steady_from = self.duration_s + _REACTION_S, None
             if pin == self._enable and len(self._en_edges) < 2 * easyscale.FRAME_BITS:
                 self._en_edges.append(self.duration_s)
+
+    def _telling(self, edges: Iterable[Edge], dimming: str) -> Iterator[Edge]:
+        """The edges, less most of steady PWM's, of which only the last period counts."""
+        first, blocks = edges.in_bulk() if isinstance(edges, Edges) else (edges, ())
+        yield from first
+        for block in blocks:
+            times_s, places, levels, pins = block
+            steady = self._steady_from is not None and not self._spotter
+            if steady and (places == pins.index(dimming)).all():
+                tail = slice(-_TAIL_EDGES, None)
+                if len(set(times_s[tail])) == _TAIL_EDGES:
+                    block = Block(times_s[tail], places[tail], levels[tail], pins)
+            yield from block.edges()
 
     def _shared_edge(self, spotter: Spotter, time_s: float, level: int) -> None:
         if not level:
