@@ -2,11 +2,15 @@
 
 import random
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from edgelit import Board, Observer
+from edgelit.base.recording import Block, Edges
+from edgelit.captures.survey import Survey
+from edgelit.checks.pwm_rules import PwmRules
 from edgelit.checks.signals import Signals
 from edgelit.model.cores import DutyDecoder, EasyScaleDecoder
 from edgelit.model.ports import Model
@@ -73,8 +77,8 @@ def rough_pwm(rng):
     """Bursts of jittery PWM, with odd phases among them, and lows of EN across them."""
     edges, cycle = [], 100
     for _ in range(40):
-        # In cycles: about the decoder's latency, 50 kHz, and about its patience.
-        period = rng.choice([12, 14, 27, 500, 500, 500, 12_500, 13_000])
+        # In cycles: about the decoder's latency, the chip's range, and its patience.
+        period = rng.choice([12, 14, 27, 248, 249, 500, 500, 500, 625, 626, 12_500, 13_000])
         high = rng.choice([1, 11, 12, 13, 14, period // 3, period - 1]) % period
         if rng.random() < 0.3:
             fall = cycle + rng.randrange(20) * period + rng.choice([0, 12, high, period // 2])
@@ -93,28 +97,57 @@ def dimmed(seed, **options):
     with Board("tps61162d", observers=[tape], **options) as board:
         board.supply(3.6)
         board.pin("en", 1)
-        board.pwm(20e3, 0.5)
+        board.pwm(50e3, 0.5)
         board.sleep(7e-3)
+        # Reading them has the checks catch up, and so stop waiting for the first light.
+        assert not board.findings
         board.replay(rough_pwm(rng), 0)
         board.pwm(30e3, 0.25)
         board.sleep(1e-3)
     return sorted(tape.seen), board.result()
 
 
+def answers_of(owner, name, monkeypatch):
+    method, answers = getattr(owner, name), set()
+
+    def noted(*arguments):
+        answers.add(answer := method(*arguments))
+        return answer
+
+    monkeypatch.setattr(owner, name, noted)
+    return answers
+
+
 @pytest.mark.parametrize("speedup", [1, 25])
 @pytest.mark.parametrize("seed", range(6))
 def test_pwm_periods_taken_directly_change_no_output_or_finding(seed, speedup, monkeypatch):
-    take_low, taken = DutyDecoder.take_low, []
-
-    def counted(*arguments):
-        taken.append(take_low(*arguments))
-        return taken[-1]
-
-    monkeypatch.setattr(DutyDecoder, "take_low", counted)
+    by_model = answers_of(DutyDecoder, "take_low", monkeypatch)
+    by_checks = answers_of(PwmRules, "_take_low", monkeypatch)
     quick = dimmed(seed, speedup=speedup)
-    assert set(taken) == {True, False}
+    assert by_model == by_checks == {True, False}
     monkeypatch.setattr(Model, "add_pwm", lambda *_, **__: None)
+    monkeypatch.setattr(Signals, "may_skip_bits", lambda *_: False)
     assert dimmed(seed, speedup=speedup) == quick
+
+
+@pytest.mark.parametrize("size", [5, 8, 9, 50, 51])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_survey_of_blocks_equals_that_of_their_edges(seed, size):
+    rng, pins, levels, time, edges = random.Random(seed), ["en", "pwm"], [0, 0], 0.0, []
+    for number in range(1500 + seed):
+        place = int(number != 400 + seed)
+        levels[place] ^= 1
+        time += rng.uniform(20, 40) * US if rng.random() < 0.95 else 0
+        edges.append((time, place, levels[place]))
+    columns = [np.array(column) for column in zip(*edges, strict=True)]
+    starts = range(0, len(edges), size)
+    blocks = [Block(*(column[at : at + size] for column in columns), pins) for at in starts]
+    with Board("tps61162d") as board:
+        names = board.analog.description
+    bulk, single = (Survey(way(Edges((), (), blocks)), names) for way in (lambda each: each, list))
+    assert None not in (single.dimming_span, single.final_wave)
+    for name in ("dimming_span", "final_wave", "duration_s", "first_levels"):
+        assert getattr(bulk, name) == getattr(single, name)
 
 
 def history(trace):

@@ -49,7 +49,7 @@ class Load:
         self._power_down = PowerDown(log)
         self._timeout = log.signals.timing.cycles(PWM_TIMEOUT)
         log.signals.watch(self._changed, WAVE, *self._names)
-        log.signals.watch(self._pwm_moved, log.roles.dimming)
+        log.signals.watch(self._pwm_moved, log.roles.dimming, skips_bits=True)
 
     def _pwm_moved(self) -> None:
         if not self.lit:

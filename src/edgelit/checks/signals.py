@@ -18,6 +18,8 @@ WAVE = "wave"
 Event = tuple[int, Any, Any]
 Callback = Callable[[], None]
 
+_END: Event = (NEVER, "", 0)
+
 
 class Signals:
     """Applies all of a cycle's changes before it tells anyone, and tells them in a fixed order.
@@ -35,6 +37,8 @@ class Signals:
         self._callbacks: list[Callback] = []
         self._watchers: dict[str, list[int]] = {name: [] for name in self.levels}
         self._skipping_bits: set[int] = set()
+        self._pulsed = ""
+        self._take_low: Callable[[int, int], bool] = lambda fall, rise: False
         self._alarms: dict[Callback, int] = {}
         self._next_alarm = NEVER
         self._last_sample_period_s = 0.0
@@ -43,7 +47,8 @@ class Signals:
     def watch(self, callback: Callback, *names: str, skips_bits: bool = False) -> None:
         """Call back once in each cycle in which any of `names` changes. "" is left out.
 
-        With `skips_bits`, it need not hear of the short lows in the middle of an EasyScale frame.
+        With `skips_bits`, it need not hear of the short lows in the middle of an EasyScale frame,
+        or of those that `offer_lows` gives away.
         """
         if skips_bits:
             self._skipping_bits.add(len(self._callbacks))
@@ -53,6 +58,10 @@ class Signals:
 
     def may_skip_bits(self, name: str) -> bool:
         return self._skipping_bits.issuperset(self._watchers[name])
+
+    def offer_lows(self, name: str, take_low: Callable[[int, int], bool]) -> None:
+        """For speed alone: if `take_low` takes a fall and a rise of `name`, no watcher is told."""
+        self._pulsed, self._take_low = name, take_low
 
     def unwatch(self, callback: Callback) -> None:
         index = self._callbacks.index(callback)
@@ -75,21 +84,41 @@ class Signals:
     def play(self, events: Iterable[Event], until: int) -> None:
         """Take the events, in cycle order, that make every cycle before `until` complete."""
         levels: dict[str, Any] = {}
-        for cycle, name, value in events:
+        pulsed = self._pulsed if self._pulsed and self.may_skip_bits(self._pulsed) else None
+        padded = [*events, _END, _END]
+        with_next_two = zip(padded, padded[1:], padded[2:], strict=False)
+        for (cycle, name, value), second, third in with_next_two:
             if cycle != self.cycle:
                 if levels:
                     self._apply(levels)
                 if cycle >= self._next_alarm:
                     self._ring(cycle)
                 self.cycle = cycle
-            if isinstance(name, str):
-                levels[name] = value
-            else:
+            if not isinstance(name, str):
                 if levels:
                     self._apply(levels)
                 name(*value)
+            elif levels or second[0] == cycle:
+                levels[name] = value
+            elif name == pulsed and not value and self._skips_low(cycle, second, third[0]):
+                next(with_next_two)
+            elif value != self.levels[name]:
+                # Most changes are alone in their cycle, and need no gathering.
+                self.levels[name], self.since[name] = value, cycle
+                for index in self._watchers[name]:
+                    self._callbacks[index]()
         self._apply(levels)
         self._ring(until)
+
+    def _skips_low(self, fall: int, event: Event, next_cycle: int) -> bool:
+        """Whether `event` ends a low in which nothing else happens, and the low has been taken."""
+        rise, name, value = event
+        if name != self._pulsed or not value or value != self.levels[name]:
+            return False
+        if rise >= next_cycle or rise >= self._next_alarm or not self._take_low(fall, rise):
+            return False
+        self.cycle = self.since[name] = rise
+        return True
 
     def _apply(self, levels: dict[str, Any]) -> None:
         due: list[int] = []
