@@ -4,7 +4,7 @@ VENV   ?= .venv
 BIN    := $(VENV)/bin
 PYTEST := $(BIN)/python -m pytest -n auto --dist worksteal
 
-.PHONY: help demo test lint formal coverage mutate soak fpga test-fpga test-hdl test-kernel bench clean
+.PHONY: help demo test test-all lint formal coverage mutate soak fpga test-fpga test-hdl test-kernel bench clean
 
 help: ## List the targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 12
@@ -14,8 +14,11 @@ demo: $(VENV)/.verilator ## Boot a TPS65154 on the best engine here; its RTL is 
 	[ $$engine = model ] || check=--check; \
 	set -x; $(BIN)/edgelit run tps65154 examples/tps65154_boot.bench --engine $$engine $$check
 
-test: $(VENV)/.dev ## Run the host's tests and the cocotb benches
-	$(PYTEST) -m "not fpga and not soak and not kernel"
+test: $(VENV)/.dev ## Run the host's tests, and each chip's cocotb bench on one simulator
+	$(PYTEST) -m "not matrix and not fpga and not soak and not kernel"
+
+test-all: test ## Also run every other bench, clock and simulator, and the long tests
+	$(PYTEST) -m "matrix and not fpga and not soak and not kernel"
 
 lint: $(VENV)/.dev ## Run ruff and mypy
 	$(BIN)/ruff check .
@@ -34,7 +37,7 @@ mutate: $(VENV)/.dev $(VENV)/.yosys ## Seed faults in each chip's netlist and so
 soak: $(VENV)/.dev ## Run the RTL against the model for a billion cycles a chip
 	$(PYTEST) -m soak tests/soak
 
-fpga: $(VENV)/.yosys ## Build all eight bitstreams, and measure each chip and core alone
+fpga: $(VENV)/.yosys ## Build each chip's two bitstreams, and measure each chip and core alone
 	$(BIN)/python benchmarks/fpga.py bitstreams
 	$(BIN)/python benchmarks/fpga.py logic
 

@@ -1,15 +1,42 @@
-"""What tests/ and tb/ share: a test whose tool is missing is left out, except in CI."""
+"""What tests/ and tb/ share: which tests are in the matrix, and which are left out."""
 
 import os
 import shutil
+import signal
+from fnmatch import fnmatchcase
 
 import pytest
 
 from edgelit.toolchain.tools import MissingTool, best_engine
 
+#: What `make test` leaves to `make test-all`, besides the benches that `Suite` marks: second clocks
+#: and simulators, other tools, and long inputs.
+MATRIX = (
+    "tests/datasheet/*12MHz*",
+    "tests/datasheet/test_datasheet_clocks.py*",
+    "tests/*icarus*",
+    "tests/captures/test_real_captures.py*",
+    "tests/engines/test_engine_builds.py*",
+    "tests/engines/test_engine_equivalence.py*",
+    "tests/fpga/test_fpga_export.py*",
+    "tests/report/test_report_in_browser.py*",
+    "tests/soak/*",
+    "tb/test_four_ways.py*",
+    "tb/test_library.py*",
+)
+
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "needs(*tools): executables that the test runs")
+    # A test runner in the background has SIGINT ignored, which the tests' children would inherit.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if any(fnmatchcase(item.nodeid, pattern) for pattern in MATRIX):
+            item.add_marker("matrix")
 
 
 def pytest_report_header():

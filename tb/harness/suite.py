@@ -17,6 +17,7 @@ from xml.etree import ElementTree
 import cocotb
 import pytest
 
+from edgelit.toolchain.tools import VERILATOR_FOR_COCOTB, MissingTool, find_verilator
 from edgelit_rtl.spec import Timing
 
 from .benches import SEED, open_bench
@@ -27,6 +28,15 @@ Test = Callable[[Any], Awaitable[None]]
 #: How pytest tells a simulation its design, and that design's ports.
 _DESIGN = "EDGELIT_TB_DESIGN"
 _PORTS = "EDGELIT_TB_PORTS"
+
+
+@functools.cache
+def _best_simulator() -> str:
+    try:
+        find_verilator(VERILATOR_FOR_COCOTB)
+    except MissingTool:
+        return "icarus"
+    return "verilator"
 
 
 class Suite:
@@ -66,10 +76,20 @@ class Suite:
     def pytest_function(self) -> Callable[..., None]:
         """Call this after the last design has been added."""
 
-        @pytest.mark.parametrize("design", self.designs, ids=lambda design: design.id)
-        @pytest.mark.parametrize(
-            "simulator", ["verilator", pytest.param("icarus", marks=pytest.mark.needs("iverilog"))]
-        )
+        if _DESIGN in os.environ:
+            return lambda: None  # Inside a simulation, where pytest does not look.
+
+        def case(simulator: str, design: Design) -> Any:
+            marks = [pytest.mark.needs("iverilog")] if simulator == "icarus" else []
+            # `make test` runs each chip once, on the best simulator that there is.
+            is_first = design.is_chip and design is self.designs[0]
+            if not (is_first and simulator == _best_simulator()):
+                marks.append(pytest.mark.matrix)
+            return pytest.param(simulator, design, marks=marks, id=f"{simulator}-{design.id}")
+
+        cases = [case(each, design) for each in ("verilator", "icarus") for design in self.designs]
+
+        @pytest.mark.parametrize(("simulator", "design"), cases)
         def test_bench(simulator: str, design: Design, tmp_path: Path, request: Any) -> None:
             failures = self.simulate(simulator, self._build(simulator, design), design, tmp_path)
             if failures:

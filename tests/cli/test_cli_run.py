@@ -192,9 +192,7 @@ def test_a_closed_pipe_ends_quietly_with_the_files_written(spawn, script):
 def test_ctrl_c_gets_one_message_and_leaves_no_half_written_file(spawn, script):
     name = script(*SAVE, "pin en high", "pwm 200Hz 40%", "sleep 1000s")
     files = ("--eeprom", "chip.json", "--vcd", "a.vcd", "--json", "a.json")
-    # A test runner in the background has SIGINT ignored, which a child would inherit.
-    heed = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
-    process = spawn("run", "tps65154", name, *files, preexec_fn=heed)
+    process = spawn("run", "tps65154", name, *files)
     while process.poll() is None and not Path("chip.json").exists():
         time.sleep(0.02)
     process.send_signal(signal.SIGINT)

@@ -305,7 +305,8 @@ def test_chip_turns_off_when_all_strings_are_open(lit):
     assert lit.levels("boost_en", "switching") == (0, 0)
 
 
-@pytest.mark.parametrize(("volts", "switching"), [(39.4, 1), (39.6, 0)])
+# The output is the string and the 0.5 V of its sink.
+@pytest.mark.parametrize(("volts", "switching"), [(38.9, 1), (39.1, 0)])
 def test_boost_stops_switching_above_39_5_volts(rig, volts, switching):
     board = rig("tps61177a", settings={"string_voltage": volts})
     board.power_up()

@@ -199,11 +199,12 @@ def test_boost_stops_when_all_strings_are_open(board):
 
 @pytest.mark.parametrize(("code", "volts"), codes(TPS65154, "OVP")[1])
 def test_each_ovp_code_limits_the_boost_without_latching(rig, code, volts):
-    for string_volts, switching in ((volts - 0.1, 1), (volts + 0.1, 0)):
-        board = rig("tps65154", settings={"string_voltage": string_volts})
+    for output, switching in ((volts - 0.1, 1), (volts + 0.1, 0)):
+        # The sink takes 0.6 V of the output.
+        board = rig("tps65154", settings={"string_voltage": output - 0.6})
         board.pin("pwm", 1)
         board.power_up()
         board.write(0x74, 0x0E, code)
         assert board.levels("boost_en", "switching", "live") == (1, switching, 0b111111)
         board.write(0x74, 0x0E, 3)
-        assert board.level("switching") == (string_volts < 39)
+        assert board.level("switching") == (output < 39)

@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 
 import pytest
 
@@ -54,10 +55,13 @@ def test_the_program_is_not_started_if_nothing_loads(board, built, tmp_path, mon
 
 @needs_private_mounts
 @pytest.mark.parametrize(("noexec", "status"), [("cache", 0), ("tmp", 0), ("cache tmp", 2)])
-def test_one_folder_without_noexec_is_enough(built, tmp_path, noexec, status):
-    (tmp_path / "tmp").mkdir()
+def test_one_folder_without_noexec_is_enough(built, tmp_path, noexec, status, request):
+    # In place of a temporary folder whose path is too long for a socket, edgelit would take /tmp.
+    short = tempfile.mkdtemp(dir="/tmp")
+    request.addfinalizer(lambda: shutil.rmtree(short))
+    (tmp_path / "tmp").symlink_to(short)
     mounts = f"for f in {noexec}; do mount --bind $f $f; mount -o remount,bind,noexec $f; done"
-    command = f'{mounts}; TMPDIR=$PWD/tmp "$0" -m edgelit exec tps60251 -- {SEES_THE_CHIP}'
+    command = f'{mounts}; TMPDIR={short} "$0" -m edgelit exec tps60251 -- {SEES_THE_CHIP}'
     run = subprocess.run(
         ["unshare", "-rm", "sh", "-ec", command, sys.executable], cwd=tmp_path, capture_output=True
     )

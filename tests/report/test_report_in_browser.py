@@ -203,7 +203,8 @@ def test_a_million_edges_make_a_small_page_that_zooms_to_one(show, tmp_path):
 
     page = show(work, "tps61162d")
     assert (tmp_path / "report.html").stat().st_size < 200_000
-    expect(page.locator(".note")).to_have_count(0)
+    # The chip has no supply, so the page says why it is dark, but not that it was thinned.
+    expect(page.locator(".note:not(#dark)")).to_have_count(0)
     point_at(page, 0.5)
     page.mouse.wheel(0, -3600)
     expect(page.locator("#view")).to_have_text("7.629 µs in view")
