@@ -20,6 +20,8 @@ WRITE, READ = 0, 1
 QUICK, BYTE, BYTE_DATA, WORD_DATA, PROC_CALL, BLOCK_DATA = range(6)
 I2C_BLOCK_BROKEN, BLOCK_PROC_CALL, I2C_BLOCK_DATA = range(6, 9)
 BLOCK_MAX = 32
+#: Linux numbers its adapters with 20 bits.
+_LAST_BUS = 0xFFFFF
 MAX_LENGTH = 8192
 MAX_MESSAGES = 42
 
@@ -54,6 +56,11 @@ class Message(NamedTuple):
     address: int
     flags: int
     data: bytes
+
+
+def require_bus_number(bus: int | None) -> None:
+    if bus is not None and not 0 <= bus <= _LAST_BUS:
+        raise InputError(f"there is no bus {bus}; Linux numbers them from 0 to {_LAST_BUS}")
 
 
 def require_i2c(board: Board) -> None:

@@ -5,15 +5,12 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from edgelit.base.errors import InputError
+from edgelit.bench.i2c_dev import require_bus_number
 
 from .exec import NackErrno, nack_errno_of
 from .guests import RunFor, Timeout, limits_of, perform_with_guest
 from .options import Chip, Options, SetupScript, with_options
 from .simulation import Simulation
-
-#: Linux numbers its adapters with 20 bits.
-_LAST_BUS = 0xFFFFF
 
 
 @with_options
@@ -54,8 +51,7 @@ def linux(
     simulation = Simulation(chip, options)
     limits = limits_of(run_for, timeout)
     nack = nack_errno_of(nack_errno)
-    if not 0 <= bus <= _LAST_BUS:
-        raise InputError(f"there is no bus {bus}; Linux numbers them from 0 to {_LAST_BUS}")
+    require_bus_number(bus)
     script = None if setup is None else simulation.load(setup)
     simulation.inputs += filter(os.path.isfile, (*command, *(modules or ()), dts or ""))
     announce = simulation.progress.announce

@@ -11,14 +11,12 @@ from typing import IO, Any
 from edgelit import Board
 from edgelit.base.errors import InputError, ToolError
 from edgelit.base.files import StrPath
-from edgelit.bench.i2c_dev import Adapter
+from edgelit.bench.i2c_dev import Adapter, require_bus_number
 
 from .family import Family
 from .library import preload_library
 from .server import Server
 
-#: Linux numbers its adapters with 20 bits.
-_LAST_BUS = 0xFFFFF
 #: A socket's path has 107 bytes at most, and ours adds about 25 to the temporary folder's.
 _LONGEST_FOLDER = 70
 #: LD_PRELOAD is split at these, and has no way to quote them.
@@ -57,8 +55,7 @@ def serve_command(
         raise ToolError("running a program needs Linux; edgelit.live.SMBus works in-process")
     if not argv or not os.fspath(argv[0]):
         raise InputError("there is no command to run")
-    if bus is not None and not 0 <= bus <= _LAST_BUS:
-        raise InputError(f"there is no bus {bus}; Linux numbers them from 0 to {_LAST_BUS}")
+    require_bus_number(bus)
     adapter = Adapter(board, real_time=True, nack_errno=nack_errno)
 
     with ExitStack() as stack:
