@@ -70,5 +70,5 @@ def watch_conditions(log: Log) -> None:
     watch_condition(log, "limit.temperature", temperature, "temperature", "supply")
     least = f"the least that is recommended is {volts(supply.minimum)}"
     needs = (log.roles.running, log.roles.above_lockout)
-    floor = Floor(log, "limit.supply", lambda: (supply.minimum,) * 2, needs, lambda: least)
-    floor.section = supply.section
+    thresholds = supply.minimum, supply.minimum
+    Floor(log, "limit.supply", lambda: thresholds, needs, lambda: least, section=supply.section)

@@ -118,7 +118,7 @@ RULES: dict[str, Rule] = {
     "limit.inductor": Rule("The boost's loop is not compensated for it, and may be unstable"),
     "limit.inductor_current": Rule(_DIM),
     "limit.duty": Rule(_DIM),
-    "margin.uvlo": Rule("Such a chip is dark"),
+    "margin.uvlo": Rule("Such a chip is dark; a supply above both is safe"),
     "margin.reset": Rule("Such a chip loses its registers"),
     "margin.overvoltage": Rule("Such a chip stops short of the strings' voltage"),
     "margin.inductor_current": Rule("Such a chip is dim; a larger inductor, or less load, helps"),

@@ -33,21 +33,25 @@ class PowerDown:
 
 
 class Threshold:
-    #: A dip counts however short it is.
-    any_dip = False
-    section = consequence = ""
-
     def __init__(
-        self, log: Log, rule: str, good: str, needs: tuple[str, ...], limit: Callable[[], str]
+        self,
+        log: Log,
+        rule: str,
+        good: str,
+        needs: tuple[str, ...],
+        limit: Callable[[], str],
+        *,
+        any_dip: bool = False,
+        section: str = "",
     ) -> None:
-        """While every level in `needs` is high, `good` should be too."""
+        """While every level in `needs` is high, `good` should be too.
+
+        With `any_dip`, a dip counts however short it is.
+        """
         self._log, self._signals = log, log.signals
-        self._rule, self._good, self._needs, self._limit = (
-            rule,
-            good,
-            (*filter(None, needs),),
-            limit,
-        )
+        self._rule, self._good, self._limit = rule, good, limit
+        self._needs = tuple(filter(None, needs))
+        self._any_dip, self._section = any_dip, section
         self._state = self._came_from = _OFF
         self._entered, self._what = 0, ""
         #: The finding of the latest spell under the threshold.
@@ -77,7 +81,7 @@ class Threshold:
             if self._state == _LOW and self._came_from == _OFF:
                 if lasted <= timing.cycles(RAMP):
                     self._log.withdraw(self.entry)
-            elif self._state == _LOW and self.any_dip and not self.entry:
+            elif self._state == _LOW and self._any_dip and not self.entry:
                 self._report()
             self._power_down.excusable.clear()
         self._state, self._entered = state, signals.cycle
@@ -91,11 +95,7 @@ class Threshold:
 
     def _report(self) -> None:
         self.entry = self._log.report(
-            self._rule,
-            self._what,
-            at=self._entered,
-            section=self.section,
-            consequence=self.consequence,
+            self._rule, self._what, at=self._entered, section=self._section
         )
         if self._came_from == _GOOD:
             self._power_down.excusable[self.entry] = self._entered
@@ -111,13 +111,14 @@ class Floor(Threshold):
         thresholds: Callable[[], tuple[float, float]],
         needs: tuple[str, ...],
         limit: Callable[[], str],
+        *ports: str,
+        any_dip: bool = False,
+        section: str = "",
     ) -> None:
-        """`thresholds` gives the rising and the falling one."""
-        super().__init__(log, rule, "", needs, limit)
+        """`thresholds` gives the rising and the falling one, which `ports` may select."""
+        super().__init__(log, rule, "", needs, limit, any_dip=any_dip, section=section)
         self._thresholds, self._last, self._above = thresholds, (0.0, 0.0), False
-
-    def also_watch(self, *ports: str) -> None:
-        self._signals.watch(self._changed, *ports)
+        log.signals.watch(self._changed, *ports)
 
     def _is_good(self) -> bool:
         rising, falling = thresholds = self._thresholds()
@@ -135,10 +136,7 @@ def watch_worst_lockout(
         return f"at the datasheet's maximum, {starts_and_stops(*thresholds())}"
 
     needs = (log.roles.running, log.roles.above_lockout)
-    floor = Floor(log, "margin.uvlo", thresholds, needs, limit)
-    floor.any_dip, floor.section = True, section
-    floor.consequence = "Such a chip is dark; a supply above both is safe"
-    floor.also_watch(*ports)
+    Floor(log, "margin.uvlo", thresholds, needs, limit, *ports, any_dip=True, section=section)
 
 
 def starts_and_stops(rising: float, falling: float) -> str:

@@ -108,7 +108,7 @@ def _watch_margins(log: Log) -> None:
     watch_worst_lockout(log, lockout.section, lambda: highest)
     words = f"at the datasheet's maximum, the chip keeps its registers only down to {volts(reset)}"
     needs = ("ready", "vin_ok", "enable_code")
-    Floor(log, "margin.reset", lambda: (reset, reset), needs, lambda: words).any_dip = True
+    Floor(log, "margin.reset", lambda: (reset, reset), needs, lambda: words, any_dip=True)
 
 
 def _attach(log: Log) -> list[AccessRules]:

@@ -66,7 +66,7 @@ def _attach(log: Log) -> list[AccessRules]:
     uvlo = starts_and_stops(log.settings["uvlo_rising"], log.settings["uvlo_falling"])
     watch_supplies(log)
     Lockout(log, lambda: uvlo, holds={"vcc_en": "its rails"})
-    Threshold(log, "sequence.below_vdet", "vin_det", ("ready", "vin_ok"), vdet).any_dip = True
+    Threshold(log, "sequence.below_vdet", "vin_det", ("ready", "vin_ok"), vdet, any_dip=True)
     Light(log, Load(log, LIMITS))
     Strings(log)
     RailFaults(log)
