@@ -6,6 +6,7 @@ import pytest
 
 from harness import CLOCKS, MS, US, Suite, Timing
 from harness.i2c_rules import I2CRules
+from harness.races import flurries
 from harness.traffic import (
     hurried_transfers,
     random_session,
@@ -96,6 +97,18 @@ async def write_goes_on_if_its_acknowledge_is_overdriven(b):
 @suite.test(CHIP)
 async def briefest_dip_as_a_byte_ends_leaves_the_defaults(b):
     await RULES.dip_as_a_byte_ends_leaves_the_defaults(b)
+
+
+@suite.test(CHIP)
+async def briefest_dip_inside_a_start_loses_the_transfer(b):
+    await RULES.dip_inside_a_start_loses_the_transfer(b)
+
+
+@suite.test(CHIP)
+async def pointer_starts_at_0_and_carries_from_any_bit(b):
+    await b.power_up()
+    await b.play("S EE 00 3D S EE 00 P")
+    await RULES.pointer_starts_at_0_and_carries_from_any_bit(b, {0: 0x3D})
 
 
 @suite.test(CHIP)
@@ -276,6 +289,17 @@ async def random_traffic_power_cuts_and_faults_match_the_model(b):
 @suite.test(CHIP)
 async def random_hurried_transfers_and_dips_match_the_model(b):
     await hurried_transfers(b, 0x77, range(4))
+
+
+@suite.test(CHIP)
+async def random_flurries_match_the_model(b):
+    async def light_some():
+        await b.power_up(b.rng.choice((3.3, 3.6, 4.2)))
+        enable = b.rng.choice((0, 0x40, 0x40)) | b.rng.randrange(16) << 2 | b.rng.choice((1, 2))
+        await b.i2c.write(0x77, [0x00, enable, *b.rng.randbytes(3)])
+        await b.sleep(b.rng.choice((0.4, 0.5, 0.5)) * MS)
+
+    await flurries(b, light_some, lambda: b.sleep(1 * MS), count=200)
 
 
 @suite.test(CHIP)

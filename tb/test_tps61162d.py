@@ -6,8 +6,13 @@ from itertools import product
 import pytest
 
 from edgelit_tb import EasyScaleMonitor, EasyScaleTiming
-from harness import CLOCKS, FAST, MS, US, Suite, Timing
+from harness import CLOCKS, FAST, MS, US, Suite, Timing, pwm_rules
+from harness.races import dips_around, flurries
 from harness.traffic import random_session, random_values_on_all_ports
+from harness.waves import (
+    random_bits,
+    random_wave,
+)
 
 suite = Suite(__name__)
 CHIPS = [suite.chip("tps61162d", Timing(hz, 125)) for hz in CLOCKS]
@@ -99,6 +104,16 @@ async def bit_may_be_two_cycles_short_of_2_to_1_but_not_three(b):
 
 
 @suite.test(CHIP)
+async def bit_of_any_length_is_read_by_its_ratio(b):
+    await start_up(b, easyscale=True)
+    rest = b.easyscale.frame(0)[1:]
+    for bit, value in b.sample(random_bits(b.rng, 60), icarus=1):
+        assert (b["code"] if await accepts(b, [bit, *rest]) else None) == value, bit
+        if value is None:
+            await b.easyscale.hold(1, 411 * US)
+
+
+@suite.test(CHIP)
 async def phase_over_410_us_drops_the_frame_and_only_such_a_high_ends_the_discarding(b):
     await start_up(b, easyscale=True)
     longest, good = 4920, b.easyscale.frame(0x0AA)
@@ -172,6 +187,18 @@ async def level_is_the_nearest_1024th_of_periods_of_any_length(b):
 
 
 @suite.test(CHIP)
+async def each_bit_of_the_duty_gives_light_by_itself(b):
+    await start_up(b)
+    await pwm_rules.each_bit_of_the_duty_gives_light(b, "ifb1")
+
+
+@suite.test(CHIP)
+async def duty_that_is_nearly_halfway_between_two_steps_goes_to_the_nearer(b):
+    await start_up(b)
+    await pwm_rules.duty_goes_to_the_nearer_step(b)
+
+
+@suite.test(CHIP)
 async def high_of_20_ms_is_part_of_a_period_and_one_a_cycle_longer_is_not(b):
     await start_up(b)
     # 20 ms, shortened, is 1920 cycles. Without a period, the low soon counts as 0 %.
@@ -194,19 +221,40 @@ async def pwm_that_stops_is_0_or_100_percent_after_1_ms_and_two_periods(b):
 
 
 @suite.test(CHIP)
-async def first_whole_period_after_waking_is_the_first_measured(b):
+async def rise_in_the_first_three_cycles_after_waking_starts_no_period(b):
+    await pwm_rules.first_rises_start_no_period(b, lambda: start_up(b))
+
+
+@suite.test(CHIP)
+async def level_that_ends_just_as_it_would_count_as_steady_is_measured(b):
     await start_up(b)
-    await b.wave(60, 60, 2)
-    await b.step(20, pwm=1)
-    b.supply(0)
-    await b.cycles(5)
-    b.supply(3.6)
-    await b.cycles(20)
-    # Periods of 12 cycles are measured one in two, and the first of these has no rise.
-    while not b["boost_en"]:
-        await b.wave(3, 9)
-        await b.wave(9, 3)
-    assert b["level"] == 768
+    await pwm_rules.level_counts_only_if_it_outlasts_its_time(b)
+
+
+@suite.test(CHIP)
+async def pwm_low_for_20_ms_stays_dark_until_it_shuts_the_chip_down(b):
+    # 20 ms, shortened, is 1920 cycles. After a slow wave, nothing counts as steady before that.
+    for low, period in b.sample(product(range(1918, 1925), (100, 1400)), icarus=1):
+        await start_up(b)
+        await b.wave(period // 2, period // 2, 2)
+        start = await b.wave(period // 2, low) + period // 2
+        await b.step(10, pwm=1)
+        assert [level for _, level in b.changes("level", start)] in ([], [0]), (low, period)
+        assert len(b.changes("awake", start)) == (2 if low >= 1920 else 0), (low, period)
+
+
+@suite.test(CHIP)
+async def briefest_dip_near_the_end_of_a_frame_resets_the_code_and_ends_the_acknowledge(b):
+    async def write():
+        await b.power_down()
+        b.supply(3.6)
+        b.pwm.hold(1)
+        await b.easyscale.detect()
+        await b.easyscale.write(100, ack=True)
+
+    async for case in dips_around(b, write, "accepted", ["vin_ok"], (*range(-5, 2), 500)):
+        assert (b["code"], b["easyscale"]) == (511, 0), case
+        assert all(width < 510 for _, width in b.pulses("en_oe", b.cycle - 7000)), case
 
 
 @suite.test(REAL)
@@ -391,6 +439,17 @@ async def random_frames_power_cuts_and_faults_match_the_model(b):
 
     await start_up(b, easyscale=True)
     await random_session(b, traffic, volts=(2.25,), gap=300 * US)
+
+
+@suite.test(CHIP)
+async def random_flurries_match_the_model(b):
+    async def traffic():
+        if b["easyscale"]:
+            await b.easyscale.write(b.rng.randrange(512), ack=b.rng.random() < 0.2)
+        else:
+            await random_wave(b, longest_low=1900)
+
+    await flurries(b, lambda: start_up(b, easyscale=b.rng.random() < 0.3), traffic, count=80)
 
 
 @suite.test(CHIP)

@@ -6,8 +6,14 @@ from itertools import pairwise, product
 import pytest
 
 from edgelit_tb import EasyScaleMonitor, EasyScaleTiming
-from harness import CLOCKS, FAST, MS, US, Suite, Timing
+from harness import CLOCKS, FAST, MS, US, Suite, Timing, pwm_rules
+from harness.races import dips_around, flurries
 from harness.traffic import random_session, random_values_on_all_ports
+from harness.waves import (
+    hold,
+    random_bits,
+    random_wave,
+)
 
 suite = Suite(__name__)
 CHIPS = [suite.chip("tps61165", Timing(hz, 125)) for hz in CLOCKS]
@@ -202,6 +208,16 @@ async def frame_cut_or_broken_at_any_bit_is_dropped_and_the_next_is_read(b):
 
 
 @suite.test(CHIP)
+async def bit_of_any_length_is_read_by_its_ratio(b):
+    await wake(b, easyscale=True)
+    for bit, value in b.sample(random_bits(b.rng, 60), icarus=1):
+        codes = await send(b, byte(0x72), [*byte(0)[:7], bit])
+        assert codes == ([] if value is None else [value]), bit
+        if value is None:
+            await b.easyscale.hold(1, 411 * US)
+
+
+@suite.test(CHIP)
 async def after_a_bad_bit_only_a_high_over_410_us_makes_it_listen(b):
     await wake(b, easyscale=True)
     good = (byte(0x72), byte(10))
@@ -314,6 +330,41 @@ async def level_is_the_nearest_1024th_of_periods_of_any_length(b):
 
 
 @suite.test(CHIP)
+async def each_bit_of_the_duty_gives_light_by_itself(b):
+    await start_up(b)
+    await pwm_rules.each_bit_of_the_duty_gives_light(b, "led")
+
+
+@suite.test(CHIP)
+async def duty_that_is_nearly_halfway_between_two_steps_goes_to_the_nearer(b):
+    await start_up(b)
+    await pwm_rules.duty_goes_to_the_nearer_step(b)
+
+
+@suite.test(CHIP)
+async def rise_in_the_first_three_cycles_after_waking_starts_no_period(b):
+    await pwm_rules.first_rises_start_no_period(b, lambda: start_up(b))
+
+
+@suite.test(CHIP)
+async def level_that_ends_just_as_it_would_count_as_steady_is_measured(b):
+    await start_up(b)
+    await pwm_rules.level_counts_only_if_it_outlasts_its_time(b)
+
+
+@suite.test(CHIP)
+async def high_that_ends_the_briefest_shutdown_gives_full_scale(b):
+    await start_up(b)
+    for cause in b.sample(("vin_ok", "ctrl"), icarus=1):
+        # The low of a shutdown is 600 µs here, which is 7200 cycles.
+        await hold(b, 0, 200 if cause == "vin_ok" else 7200)
+        await (b.force("vin_ok", 0) if cause == "vin_ok" else b.cycles(1))
+        await hold(b, 1, 10)
+        await b.until("boost_en", within=1.01 * MS)
+        assert b["level"] == 1024, cause
+
+
+@suite.test(CHIP)
 async def high_of_20_ms_is_part_of_a_period_and_one_a_cycle_longer_is_not(b):
     await start_up(b)
     # 20 ms, shortened, is 1920 cycles. Without a period, the low soon counts as 0 %.
@@ -352,6 +403,19 @@ async def open_led_latches_after_8_switching_cycles_of_both_conditions(b):
 
 
 @suite.test(CHIP)
+async def briefest_dip_near_the_end_of_a_frame_restores_31_and_ends_the_acknowledge(b):
+    async def write():
+        await b.power_down()
+        await wake(b, easyscale=True)
+        await b.easyscale.write(10, ack=True)
+
+    async for _, offset in dips_around(b, write, "accepted", ["vin_ok"], (*range(-6, 1), 500)):
+        # The last edge comes four cycles before `accepted`. A dip in just that cycle is over first.
+        assert (b["code"], b["easyscale"]) == (10 if offset == -4 else 31, 0), offset
+        assert all(width < 510 for _, width in b.pulses("ctrl_oe", b.cycle - 7000)), offset
+
+
+@suite.test(CHIP)
 async def only_a_shutdown_or_uvlo_clears_the_open_led_latch(b):
     await start_up(b, easyscale=True)
     await b.easyscale.write(0)
@@ -378,6 +442,18 @@ async def heat_pauses_the_light_which_restarts_softly_at_the_same_code(b):
     await b.expect_at_temperatures("boost_en", {159: 1, 160: 0, 146: 0, 145: 1})
     assert (b["ramp"], b["half_limit"], b["level"]) == (0, 1, 50)
     await b.until("ramp", 32, within=b.short(7 * MS))
+
+
+@suite.test(CHIP)
+async def briefest_heat_at_any_point_of_a_step_starts_the_ramp_anew(b):
+    await start_up(b)
+    # 213 µs, shortened, is 20 cycles.
+    for cycles in b.sample(range(20, 42), icarus=2):
+        await b.force("hot", 1)
+        await b.cycles(cycles)
+        paused, _ = b.changes("boost_en")[-2]
+        await b.until("ramp", 2, within=b.ns(25))
+        assert [cycle - paused for cycle, _ in b.changes("ramp", paused)] == [0, 21, 41]
 
 
 @suite.test(CHIP)
@@ -455,6 +531,21 @@ async def random_frames_waves_power_cuts_and_faults_match_the_model(b):
 
     await start_up(b, easyscale=True)
     await random_session(b, traffic, volts=(2.25,), gap=300 * US)
+
+
+@suite.test(CHIP)
+async def random_flurries_match_the_model(b):
+    async def start_softly():
+        await wake(b, easyscale=b.rng.random() < 0.3)
+        await b.until("boost_en", within=1.01 * MS)
+
+    async def traffic():
+        if b["easyscale"]:
+            await b.easyscale.write(b.rng.randrange(32), ack=b.rng.random() < 0.2)
+        else:
+            await random_wave(b)
+
+    await flurries(b, start_softly, traffic, count=80)
 
 
 @suite.test(CHIP)

@@ -7,13 +7,16 @@ import pytest
 
 from harness import CLOCKS, FAST, MS, US, Suite, Timing
 from harness.i2c_rules import I2CRules
+from harness.races import flurries
 from harness.traffic import (
+    ground_after_a_drop,
     ground_in_turn,
     hurried_transfers,
     random_session,
     random_transfer,
     random_values_on_all_ports,
 )
+from harness.waves import first_period_shows, nearly_halfway, odd_periods, random_wave
 
 suite = Suite(__name__)
 CHIPS = [suite.chip("tps61177a", Timing(hz, 125)) for hz in CLOCKS]
@@ -108,6 +111,16 @@ async def briefest_dip_as_a_byte_ends_leaves_the_defaults(b):
 
 
 @suite.test(CHIP)
+async def briefest_dip_inside_a_start_loses_the_transfer(b):
+    await RULES.dip_inside_a_start_loses_the_transfer(b)
+
+
+@suite.test(CHIP)
+async def pointer_starts_at_0_and_carries_from_any_bit(b):
+    await RULES.pointer_starts_at_0_and_carries_from_any_bit(b, {0xA0: 1})
+
+
+@suite.test(CHIP)
 async def bursts_cross_the_unmapped_addresses_and_wrap(b):
     defaults = dict(enumerate((1, 5, 3, 1, 0, 0), 0xA0))
     await RULES.bursts_cross_the_unmapped_addresses(b, defaults)
@@ -174,6 +187,22 @@ async def power_or_enable_cut_during_a_save_frees_the_bus_and_keeps_the_old_cont
         await probe
         await b.power_up()
         assert (b["mode_code"], b["cs_code"], b["uvlo_code"]) == (1, 5, 3)
+
+
+@suite.test(CHIP)
+async def briefest_dip_in_a_save_leaves_the_old_or_the_new_contents(b):
+    await RULES.dip_in_a_save_leaves_the_old_or_the_new(b, "vin_ok", "en")
+
+
+@suite.test(CHIP)
+async def controller_that_overdrives_the_stretch_is_served_and_may_start_the_save_anew(b):
+    b.i2c.scl.pull = None
+    await b.power_up()
+    await b.play("S 58 A1 0A S 58 FF 80 P  S 58 A1 03 S 58 A1 S 59 <03. P  S 58 FF 80 P")
+    stop = b.cycle
+    assert b.took(stop, await b.until("saved", within=b.short(50 * MS)), b.short(50 * MS))
+    await b.power_cycle()
+    assert b["cs_code"] == 3
 
 
 @suite.test(CHIP)
@@ -342,6 +371,40 @@ async def slow_input_lights_the_strings_at_its_third_rise(b):
 
 
 @suite.test(CHIP)
+async def rise_in_the_first_three_cycles_after_waking_starts_no_period(b):
+    # The pin takes five cycles to reach the decoder, and the registers ten to load.
+    for rise in b.sample(range(4, 10), icarus=1):
+        await b.power_down()
+        start = await b.step(1, en=1)
+        b.supply(12)
+        await first_period_shows(b, start + 1 + rise, "cs1")
+        assert b["level"] == (768 if rise < 8 else 256), rise
+
+
+@suite.test(CHIP)
+async def duty_that_is_nearly_halfway_between_two_steps_goes_to_the_nearer(b):
+    await start_up(b, ANALOG)
+    await b.wave(240, 240, 11)
+    await b.step(20, pwm=1)
+    for period in b.sample(odd_periods(b.rng, 40), icarus=1):
+        steps = 1024 if period >= 2400 else 512 if period >= 1200 else 256
+        for high, low in nearly_halfway(b.rng, period, steps):
+            await b.step(high - 20)
+            await b.step(low, pwm=0)
+            await b.step(20, pwm=1)
+            assert b["level"] == int(steps * high / period + 0.5) * 1024 // steps, (high, low)
+
+
+@suite.test(CHIP)
+async def mixed_mode_makes_a_pulse_of_any_length_four_times_as_long(b):
+    await start_up(b, MIXED)
+    await b.wave(48, 432, 11)
+    for high in b.sample((*range(5, 600, 37), 342, 343, 344, 345), icarus=1):
+        start = await b.wave(high, 3 * high + 100)
+        assert [width for _, width in b.pulses("cs1", start)] == [4 * high]
+
+
+@suite.test(CHIP)
 async def each_bit_of_the_duty_lights_the_strings_by_itself(b):
     await start_up(b, ANALOG)
     await b.wave(240, 240, 11)
@@ -438,6 +501,12 @@ async def strings_grounded_together_go_together(b):
 
 
 @suite.test(CHIP)
+async def dropped_string_does_not_delay_the_next(b):
+    await start_up(b, pwm=1)
+    await ground_after_a_drop(b, "grounded", b.short(4 * MS) - 8 * US)
+
+
+@suite.test(CHIP)
 async def strings_grounded_one_after_another_go_in_any_order(b):
     await start_up(b, pwm=1)
     await ground_in_turn(b, "grounded", b.short(4 * MS))
@@ -471,6 +540,17 @@ async def overcurrent_latches_although_ovp_pauses_the_switch_every_500_us(b):
         await b.step(b.in_cycles(b.short(500 * US)) - 4, ovp=0)
     assert len(b.pulses("switching")) > 3
     assert (b["fault"], b.high(f"boost_en {STRINGS}")) == (1, "")
+
+
+@suite.test(CHIP)
+async def overcurrent_takes_2_ms_wherever_it_starts_between_two_ticks(b):
+    for offset in b.sample((0, 1, 2, 3, 44, 45, 46, 47), icarus=1):
+        await b.power_down()
+        await start_up(b, pwm=1)
+        await b.play("S 58 A5 01 P")
+        start = await b.next_tick() + offset
+        await b.force("overcurrent", 1, at=start, cycles=b.in_cycles(b.short(3 * MS)))
+        assert 0 < b.ns(b.changes("fault", start)[0][0] - start) - b.short(2 * MS) < 5 * US
 
 
 @suite.test(CHIP)
@@ -511,6 +591,16 @@ async def random_traffic_power_cuts_and_faults_match_the_model(b):
 @suite.test(CHIP)
 async def random_hurried_transfers_and_dips_match_the_model(b):
     await hurried_transfers(b, 0x2C, range(0xA0, 0xA6))
+
+
+@suite.test(CHIP)
+async def random_flurries_match_the_model(b):
+    async def dim():
+        await start_up(b, b.rng.choice((DIRECT, MIXED, MIXED, ANALOG)))
+        await b.i2c.write(0x2C, [0xA5, b.rng.getrandbits(1)])
+        await b.wave(100, 380, b.rng.choice((0, 11, 11)))
+
+    await flurries(b, dim, lambda: random_wave(b), count=150)
 
 
 @suite.test(CHIP)

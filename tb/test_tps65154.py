@@ -8,13 +8,16 @@ from cocotbext.i2c import I2cMaster
 
 from harness import CLOCKS, FAST, MS, US, Suite, Timing
 from harness.i2c_rules import I2CRules
+from harness.races import dips_around, flurries
 from harness.traffic import (
+    ground_after_a_drop,
     ground_in_turn,
     hurried_transfers,
     random_session,
     random_transfer,
     random_values_on_all_ports,
 )
+from harness.waves import first_period_shows, nearly_halfway, odd_periods, random_wave
 
 suite = Suite(__name__)
 CHIPS = [suite.chip("tps65154", Timing(hz, 125)) for hz in CLOCKS]
@@ -170,6 +173,17 @@ async def briefest_dip_as_a_byte_ends_leaves_the_defaults(b):
 
 
 @suite.test(CHIP)
+async def briefest_dip_inside_a_start_loses_the_transfer(b):
+    await RULES.dip_inside_a_start_loses_the_transfer(b)
+
+
+@suite.test(CHIP)
+async def both_pointers_start_at_0_and_carry_from_any_bit(b):
+    await RULES.pointer_starts_at_0_and_carries_from_any_bit(b, {0: 0x02})
+    await I2CRules(0x28, 0).pointer_starts_at_0_and_carries_from_any_bit(b, {0: 0x40})
+
+
+@suite.test(CHIP)
 async def bursts_cross_the_unmapped_addresses_and_wrap(b):
     await RULES.bursts_cross_the_unmapped_addresses(b, dict(enumerate(DEFAULTS)))
     for pause, first in b.sample([(1, 0xFA), (2, 0xFA), (1, 0x21)], icarus=1):
@@ -241,6 +255,44 @@ async def power_cut_or_low_supply_during_a_save_keeps_the_old_contents(b):
         await b.sleep(b.short(55 * MS) * (1 - part) + 80 * US)
         await b.power_cycle()
         assert (b["vmin_code"], b["user_code"], b["vcom_code"]) == (0x07, 0x00, 0x40)
+
+
+@suite.test(CHIP)
+async def briefest_dip_in_a_save_leaves_the_old_or_the_new_contents(b):
+    await RULES.dip_in_a_save_leaves_the_old_or_the_new(b, "vin_ok", "vin_save")
+
+
+@suite.test(CHIP)
+async def briefest_dip_in_a_save_of_ivr_leaves_the_old_or_the_new_value(b):
+    values = []
+
+    async def write_ivr():
+        values.append(b.rng.randrange(128))
+        await b.i2c.start()
+        for byte in (0x50, 0x00, values[-1]):
+            await b.i2c.write_byte(byte)
+        await b.i2c.stop()
+        await b.sleep(b.short(50 * MS) + 5 * US)
+
+    await b.power_up()
+    for event in ("ivr_saving", "ivr_saved"):
+        async for case in dips_around(b, write_ivr, event, ("vin_ok", "vin_save"), range(-6, 1)):
+            [ivr] = await b.i2c.write_read(0x28, [0x00], 1)
+            assert ivr in values[-2:], (event, case)
+            values.append(ivr)
+
+
+@suite.test(CHIP)
+async def save_that_is_asked_for_during_another_takes_its_own_50_ms(b):
+    await b.power_up()
+    for saved, steps in (("saved", "S E8 15 {} S E8 FF 80 P"), ("ivr_saved", "S 50 00 {} P")):
+        for value in (11, 22):
+            await b.play(steps.format(value))
+        # The settings' save starts at the STOP, and IVR's as its byte is acknowledged.
+        start = b.cycle if saved == "saved" else b.changes("vcom_code")[-1][0]
+        assert b.took(start, await b.until(saved, within=b.short(50 * MS)), b.short(50 * MS))
+    await b.power_cycle()
+    assert (b["user_code"], b["vcom_code"]) == (0x22, 0x22)
 
 
 @suite.test(CHIP)
@@ -322,6 +374,23 @@ async def every_code_of_every_delay_and_soft_start_gives_its_time(b):
             (last["vgh_en"], "shaping_en", ss4_ns + b.short(5 * MS * dly4)),
         ):
             assert b.took(first, last[port], ns), (turn, port)
+
+
+@suite.test(CHIP)
+async def each_time_holds_whether_it_starts_an_odd_or_an_even_cycle_after_a_tick(b):
+    await b.power_up()
+    # With no delay before them, DLY1, DLY6 and SS2 start in a cycle that the test chooses.
+    await b.play("S E8 06 00 S E8 10 00 P")
+    for code, offset in b.sample(product(range(1, 16), (1, 2)), icarus=1):
+        for dly1 in (0, code):
+            await b.step(5, hot=1, vin_det=0)
+            for register, value in ((0x02, dly1), (0x05, 0 if dly1 else code), (0x12, code % 8)):
+                await b.i2c.write(0x74, [register, value])
+            await b.clock.until(await b.next_tick() + offset)
+            start = await b.step(hot=0, vin_det=1)
+            up = await b.until("avdd_ramp", 125, within=b.short(80 * MS))
+            assert abs(b.ns(up - start) - b.short(5 * MS * code)) < 9 * US, (code, dly1)
+            await b.until("xao_n", within=1 * US)
 
 
 @suite.test(CHIP)
@@ -568,6 +637,42 @@ async def every_string_gets_the_duty_s_share_of_each_dimming_period(b):
 
 
 @suite.test(CHIP)
+async def duty_that_is_nearly_halfway_between_two_steps_goes_to_the_nearer(b):
+    await light_up(b)
+    # At 15 kHz a period is 800 cycles, so most steps of the duty show in the width.
+    await b.play("S E8 0F 00 P")
+    for period in b.sample(odd_periods(b.rng, 30), icarus=1):
+        for high, low in nearly_halfway(b.rng, period, 1024):
+            start = await b.wave(high, low, 2 + 2500 // period) + period
+            await b.wave(high, low, 1 + 800 // period)
+            duty = int(1024 * high / period + 0.5)
+            assert b.pulses("ifb1", start)[-1][1] == (duty * 800 + 512) // 1024, (high, low)
+
+
+@suite.test(CHIP)
+async def full_duty_that_follows_dimming_lasts_a_whole_period(b):
+    await light_up(b)
+    # 20 ms, shortened, is 1920 cycles, and a period at 22 kHz 545.
+    for longer in b.sample(range(1, 1100, 70), icarus=1):
+        await b.wave(20, 60, 15)
+        start = await b.wave(1920 + longer, 20)
+        await b.wave(20, 60, 15)
+        assert all(width == 136 or width >= 545 for _, width in b.pulses("ifb1", start)), longer
+
+
+@suite.test(CHIP)
+async def rise_in_the_first_three_cycles_after_waking_starts_no_period(b):
+    # The pin takes two cycles to reach the decoder, and the registers 26 to load.
+    for rise in b.sample(range(23, 29), icarus=1):
+        await b.power_down()
+        start = await b.step(1, en=1)
+        b.supply(3.3)
+        await first_period_shows(b, start + 1 + rise, "ifb6")
+        await b.cycles(545)
+        assert b.pulses("ifb1", start)[0][1] == (409 if rise < 27 else 136), rise
+
+
+@suite.test(CHIP)
 async def full_duty_is_left_at_once_and_en_low_restarts_all_strings_together(b):
     await light_up(b)
     await b.sleep(b.short(30 * MS))
@@ -623,6 +728,12 @@ async def strings_grounded_together_go_together(b):
 
 
 @suite.test(CHIP)
+async def dropped_string_does_not_delay_the_next(b):
+    await light_up(b)
+    await ground_after_a_drop(b, "no_current", b.short(4 * MS) + 4 * US)
+
+
+@suite.test(CHIP)
 async def strings_grounded_one_after_another_go_in_any_order(b):
     await light_up(b)
     await ground_in_turn(b, "no_current", b.short(4 * MS))
@@ -673,6 +784,16 @@ async def random_traffic_power_cuts_and_faults_match_the_model(b):
 @suite.test(CHIP)
 async def random_hurried_transfers_and_dips_match_the_model(b):
     await hurried_transfers(b, 0x74, range(0x16))
+
+
+@suite.test(CHIP)
+async def random_flurries_match_the_model(b):
+    async def start_or_light():
+        await b.power_up()
+        await b.i2c.write(0x74, [0x00, b.rng.choice((0x00, 0x02, 0x02, 0x03, 0x0B))])
+        await b.wave(100, 380, b.rng.choice((b.rng.randrange(10), 10, 10)))
+
+    await flurries(b, start_or_light, lambda: random_wave(b), count=200)
 
 
 @suite.test(CHIP)

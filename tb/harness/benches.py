@@ -137,8 +137,23 @@ class BoardBench(ChipBench, CoreBench):
         await self.power_down()
         if BoardBench._eeprom_changed:
             await self._restore_eeprom()
-        cycles_per_tick = self.design.timing.clock_hz // TICK_HZ
-        await self.cycles(cycles_per_tick - self.cycle % cycles_per_tick)
+        await self.next_tick()
+
+    @property
+    def cycles_per_tick(self) -> int:
+        return self.design.timing.clock_hz // TICK_HZ
+
+    async def next_tick(self) -> int:
+        await self.cycles(self.cycles_per_tick - self.cycle % self.cycles_per_tick)
+        return self.cycle
+
+    async def force(self, port: str, level: int, *, at: int = 0, cycles: int = 1) -> None:
+        """Override an input from cycle `at`, or at once, and then give it back to the board."""
+        if at > self.cycle:
+            await self.clock.until(at)
+        before = self[port]
+        await self.step(cycles, **{port: level})
+        self.set(**{port: int(self._comparators.get(port, before))})
 
     async def power_down(self) -> None:
         self.supply(0)

@@ -6,10 +6,11 @@ from itertools import product
 
 import cocotb
 
-from edgelit_rtl.spec.timing import US
+from edgelit_rtl.spec.timing import EEPROM_SAVE, US
 from edgelit_tb import STANDARD_MODE, I2CTiming
 
 from .benches import BoardBench
+from .races import dips_around
 
 _LIMITS = (
     I2CTiming(t_high=600, t_su_dat=100),
@@ -142,6 +143,49 @@ class I2CRules:
             await b.i2c.bit(1)
             await b.i2c.stop()
             assert {port: b[port] for port in defaults} == defaults, cycles
+
+    async def dip_inside_a_start_loses_the_transfer(self, b: BoardBench) -> None:
+        """The supply is gone for one cycle: long before SDA falls, or in each cycle after it."""
+        await b.power_up()
+        for offset in b.sample((-40, *range(2, 14)), icarus=2):
+            cocotb.start_soon(b.force("vin_ok", 0, at=b.cycle + 50 + offset))
+            await b.cycles(50)
+            assert await b.i2c.probe(self.address) == (offset < 0), offset
+
+    async def pointer_starts_at_0_and_carries_from_any_bit(
+        self, b: BoardBench, contents: Mapping[int, int]
+    ) -> None:
+        """The pointer cannot be read, so each burst goes on until it reaches the first register."""
+        await b.power_up()
+        first = min(contents)
+        assert await b.i2c.read(self.address, first + 1) == bytes(first) + bytes([contents[first]])
+        for back in b.sample((1, *(1 + (1 << bit) for bit in range(8))), icarus=1):
+            expected = bytes(contents.get((first + step) % 256, 0) for step in range(-back, 1))
+            assert (
+                await b.i2c.write_read(self.address, [(first - back) % 256], back + 1) == expected
+            )
+
+    async def dip_in_a_save_leaves_the_old_or_the_new(self, b: BoardBench, *ports: str) -> None:
+        """One of `ports` is low for one cycle, as the save starts, copies or ends."""
+        stored = [each for each in b.chip.targets[0].registers if each.stored]
+        first, versions = stored[0].address, []
+
+        async def save() -> None:
+            versions.append(bytes(b.rng.randrange(256) & each.stored_mask for each in stored))
+            await b.i2c.write(self.address, [first, *versions[-1]])
+            await b.i2c.write(self.address, [0xFF, 0x80])
+            await b.sleep(b.short(EEPROM_SAVE) + 5 * US)
+
+        await b.power_up()
+        copying = (*range(-5, 1), *range(1, len(stored) + 2, 1 + len(stored) // 4))
+        for event, offsets in (("saving", copying), ("saved", range(-5, 0))):
+            async for case in dips_around(b, save, event, ports, offsets):
+                ram = await b.i2c.write_read(self.address, [first], len(stored))
+                await b.i2c.write(self.address, [0xFF, 0x01])
+                cells = await b.i2c.write_read(self.address, [first], len(stored))
+                await b.i2c.write(self.address, [0xFF, 0x00])
+                assert {ram, cells} <= set(versions[-2:]), (event, case)
+                versions.append(cells)
 
     async def bursts_cross_the_unmapped_addresses(
         self, b: BoardBench, contents: Mapping[int, int]

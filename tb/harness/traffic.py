@@ -2,6 +2,7 @@
 
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
+from itertools import product
 from random import Random
 
 import cocotb
@@ -162,3 +163,24 @@ async def ground_in_turn(b: BoardBench, port: str, ns: float) -> None:
             assert b["live"] == 0b111111 ^ grounded
         await b.step(3, en=0, **{port: 0})
         await b.step(30, en=1)
+
+
+async def ground_after_a_drop(b: BoardBench, port: str, ns: float) -> None:
+    """One string is dropped at OVP as it is being timed, and stays grounded. Then another is too.
+
+    That one goes `ns` after the first tick that follows, so it is tried on both sides of a tick.
+    """
+    for first, early in b.sample(product(range(6), range(2, 6)), icarus=1):
+        dropped, second = 1 << first, 1 << (first + early) % 6
+        await b.next_tick()
+        await b.step(10, **{port: dropped})
+        await b.step(2 + first % 2, no_current=dropped, ovp=1)
+        await b.step(1, ovp=0)
+        await b.clock.until(await b.next_tick() + b.cycles_per_tick - early)
+        start = await b.step(b.in_cycles(ns + 8 * US), **{port: dropped | second})
+        [(cycle, live)] = b.changes("live", start)
+        assert live == 0b111111 ^ dropped ^ second
+        assert abs(b.ns(cycle - start) - ns) <= 4.5 * US
+        await b.step(3, en=0, **{port: 0, "no_current": 0})
+        await b.step(3, en=1)
+        await b.until("boost_en", within=ns + 20 * US)
