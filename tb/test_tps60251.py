@@ -6,7 +6,7 @@ import pytest
 
 from harness import CLOCKS, MS, US, Suite, Timing
 from harness.i2c_rules import I2CRules
-from harness.races import flurries
+from harness.races import dips_around_each, flurries
 from harness.traffic import (
     hurried_transfers,
     random_session,
@@ -241,6 +241,21 @@ async def lamps_that_open_under_detection_never_take_the_pump_to_1_5x(b):
         await b.sleep(5 * US)
     await b.sleep(10 * US)
     assert (b.high(LEDS), b.changes("pump_boost")) == ("dm1", [])
+
+
+@suite.test(CHIP)
+async def briefest_dip_as_the_pump_starts_or_drops_a_lamp_matches_the_model(b):
+    async def run():
+        await b.come_to_rest()
+        await b.power_up(3.3)
+        await b.play("S EE 02 2A S EE 00")
+        await b.i2c.write_byte(0x61)
+        await b.i2c.stop()
+        await b.sleep(510 * US)
+        b.string("dm3", "open")
+        await b.sleep(20 * US)
+
+    await dips_around_each(b, run, "pump_en dm1 live pump_boost", ["vin_ok", "vin_up"])
 
 
 @suite.test(CHIP)

@@ -7,7 +7,7 @@ import pytest
 
 from edgelit_tb import EasyScaleMonitor, EasyScaleTiming
 from harness import CLOCKS, FAST, MS, US, Suite, Timing, pwm_rules
-from harness.races import dips_around, flurries
+from harness.races import dips_around, dips_around_each, flurries
 from harness.traffic import random_session, random_values_on_all_ports
 from harness.waves import (
     random_bits,
@@ -359,6 +359,20 @@ async def heat_pauses_the_light_and_uvlo_resets_the_chip(b):
         b.supply(volts)
         await b.sleep(1 * US)
         assert b["awake"] == awake
+
+
+@suite.test(CHIP)
+async def briefest_dip_or_heat_at_each_step_from_detection_to_the_latch_matches_the_model(b):
+    async def run():
+        await b.come_to_rest()
+        b.supply(3.6)
+        b.pwm.hold(1)
+        await b.easyscale.detect()
+        b.string(1, "open")
+        await b.sleep(700 * US)
+        await b.force("sw_ovp", 1, cycles=b.in_cycles(40 * US))
+
+    await dips_around_each(b, run, "awake easyscale boost_en live fault", ["vin_ok", "hot"])
 
 
 @suite.test(CHIP)

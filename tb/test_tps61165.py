@@ -7,7 +7,7 @@ import pytest
 
 from edgelit_tb import EasyScaleMonitor, EasyScaleTiming
 from harness import CLOCKS, FAST, MS, US, Suite, Timing, pwm_rules
-from harness.races import dips_around, flurries
+from harness.races import dips_around, dips_around_each, flurries
 from harness.traffic import random_session, random_values_on_all_ports
 from harness.waves import (
     hold,
@@ -454,6 +454,17 @@ async def briefest_heat_at_any_point_of_a_step_starts_the_ramp_anew(b):
         paused, _ = b.changes("boost_en")[-2]
         await b.until("ramp", 2, within=b.ns(25))
         assert [cycle - paused for cycle, _ in b.changes("ramp", paused)] == [0, 21, 41]
+
+
+@suite.test(CHIP)
+async def briefest_dip_or_heat_at_each_step_from_detection_to_the_latch_matches_the_model(b):
+    async def run():
+        await b.come_to_rest()
+        b.string("led", "open")
+        await wake(b, easyscale=True)
+        await b.sleep(700 * US)
+
+    await dips_around_each(b, run, "awake easyscale boost_en fault", ["vin_ok", "hot"])
 
 
 @suite.test(CHIP)

@@ -7,7 +7,7 @@ import pytest
 
 from harness import CLOCKS, FAST, MS, US, Suite, Timing
 from harness.i2c_rules import I2CRules
-from harness.races import flurries
+from harness.races import dips_around_each, flurries
 from harness.traffic import (
     ground_after_a_drop,
     ground_in_turn,
@@ -209,6 +209,13 @@ async def controller_that_overdrives_the_stretch_is_served_and_may_start_the_sav
 async def wed_reads_1_between_its_write_and_the_stop(b):
     await b.power_up()
     await b.play("S 58 FF 80 S 58 FF S 59 <80. P  S 58 FF S 59 <00. P")
+
+
+@suite.test(CHIP)
+async def wed_is_not_taken_back_by_a_0_before_the_stop(b):
+    await b.power_up()
+    await b.play("S 58 FF 80 S 58 FF 00 P")
+    assert b["saving"] == 1
 
 
 @suite.test(CHIP)
@@ -563,6 +570,21 @@ async def overcurrent_is_timed_only_while_the_boost_is_enabled(b):
         await b.step(5, overcurrent=0, ovp=0, no_current=0)
         await b.step(10, **{port: 1 - stopped})
         assert (b["fault"], b.high(STRINGS)) == (0, STRINGS)
+
+
+@suite.test(CHIP)
+async def briefest_dip_or_heat_at_each_step_from_loading_to_the_latch_matches_the_model(b):
+    async def run():
+        await b.come_to_rest()
+        b.string(2, "grounded")
+        b.supply(12)
+        await b.step(60, en=1, pwm=1)
+        await b.sleep(200 * US)
+        await b.play("S 58 A5 01 P")
+        b.overcurrent(True)
+        await b.sleep(50 * US)
+
+    await dips_around_each(b, run, "ready live boost_en cs1 fault", ["vin_ok", "hot"])
 
 
 @suite.test(CHIP)

@@ -8,7 +8,7 @@ from cocotbext.i2c import I2cMaster
 
 from harness import CLOCKS, FAST, MS, US, Suite, Timing
 from harness.i2c_rules import I2CRules
-from harness.races import dips_around, flurries
+from harness.races import dips_around, dips_around_each, flurries
 from harness.traffic import (
     ground_after_a_drop,
     ground_in_turn,
@@ -104,6 +104,17 @@ async def examples_5_5_3_write_and_read_vcom(b):
     await b.sleep(b.short(50 * MS))
     await b.power_cycle()
     assert b["vcom_code"] == 0x77
+
+
+@suite.test(CHIP)
+async def vcom_reads_back_any_value_from_wr_and_from_ivr_during_and_after_its_save(b):
+    await b.power_up()
+    for value in b.sample((0x00, 0x7F, 0x2A, 0x55), icarus=1):
+        other = value ^ 0x7F
+        await b.play(f"S 50 02 00 S 50 00 {value:X} S 50 00 S 51 <{value:02X}. P")
+        await b.play(f"S 50 02 80 S 50 00 {other:X} S 50 00 S 51 <{other:02X}. P")
+        await b.until("ivr_saved", within=b.short(50 * MS))
+        await b.play(f"S 50 02 00 S 50 00 S 51 <{value:02X}. P")
 
 
 @suite.test(CHIP)
@@ -305,6 +316,13 @@ async def supply_that_fails_between_wed_and_the_stop_starts_no_save(b):
         await b.power_up()
         await b.play("S E8 FF S E9 <00. P")
     assert b.changes("saving") == []
+
+
+@suite.test(CHIP)
+async def wed_is_not_taken_back_by_a_0_before_the_stop(b):
+    await b.power_up()
+    await b.play("S E8 FF 80 S E8 FF 00 P")
+    assert b["saving"] == 1
 
 
 @suite.test(CHIP)
@@ -557,6 +575,19 @@ async def each_fault_in_each_stage_of_the_sequence_stops_what_it_should(b):
         assert len(b.high(CONVERTERS).split()) == (0 if stops else running), (stage, pin)
         assert not (pin.startswith("vin") and b["xao_n"])
         b.set(**{pin: before})
+
+
+@suite.test(CHIP)
+async def briefest_dip_or_heat_at_each_step_of_the_sequence_matches_the_model(b):
+    async def run():
+        await b.come_to_rest()
+        b.supply(3.3)
+        await b.step(b.in_cycles(b.short(55 * MS)), en=1, pwm=1)
+        b.rail("vgh", 0.2)
+        await b.sleep(b.short(12 * MS))
+
+    events = f"ready rst_n {CONVERTERS} avdd_ramp fault"
+    await dips_around_each(b, run, events, ["vin_ok", "hot"])
 
 
 @suite.test(CHIP)

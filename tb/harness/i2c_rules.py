@@ -145,12 +145,15 @@ class I2CRules:
             assert {port: b[port] for port in defaults} == defaults, cycles
 
     async def dip_inside_a_start_loses_the_transfer(self, b: BoardBench) -> None:
-        """The supply is gone for one cycle: long before SDA falls, or in each cycle after it."""
+        """The supply is gone for one cycle. The chip must be ready when it sees SDA fall."""
         await b.power_up()
-        for offset in b.sample((-40, *range(2, 14)), icarus=2):
-            cocotb.start_soon(b.force("vin_ok", 0, at=b.cycle + 50 + offset))
-            await b.cycles(50)
-            assert await b.i2c.probe(self.address) == (offset < 0), offset
+        for offset in b.sample(range(-30, 14), icarus=2):
+            start = b.cycle + 40
+            cocotb.start_soon(b.force("vin_ok", 0, at=start + offset))
+            await b.clock.until(start)
+            acknowledged = await b.i2c.probe(self.address)
+            # At 12 MHz the filter delays SDA by four cycles.
+            assert acknowledged == (b.changes("ready")[-1][0] <= start + 4), offset
 
     async def pointer_starts_at_0_and_carries_from_any_bit(
         self, b: BoardBench, contents: Mapping[int, int]

@@ -24,18 +24,25 @@ async def dips_around(
 ) -> AsyncIterator[tuple[str, int]]:
     """`run` again and again, with one of `ports` low for one cycle near the last rise of `event`.
 
-    Gives the port and the offset after each. The chip takes two cycles to see its inputs, so a
-    first run without a dip shows when the event is due.
+    For `hot` the cycle is high. Gives the port and the offset after each run. The chip takes two
+    cycles to see its inputs, so a first run without a dip shows when the event is due.
     """
     start = await b.next_tick()
     await run()
     due = [cycle for cycle, level in b.changes(event, start) if level][-1] - start
     for port, offset in b.sample(product(ports, offsets), icarus=2):
         start = await b.next_tick()
-        dip = cocotb.start_soon(b.force(port, 0, at=start + due + offset))
+        glitch = cocotb.start_soon(b.force(port, int(port == "hot"), at=start + due + offset))
         await run()
-        await dip
+        await glitch
         yield port, offset
+
+
+async def dips_around_each(b: BoardBench, run: Activity, events: str, ports: Sequence[str]) -> None:
+    """The same for each of the space-separated `events`, where only the model knows the result."""
+    for event in b.sample(events.split(), icarus=1):
+        async for _ in dips_around(b, run, event, ports, range(-6, -1)):
+            pass
 
 
 async def flurries(b: BoardBench, start_up: Activity, background: Activity, count: int) -> None:
