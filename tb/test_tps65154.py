@@ -118,6 +118,15 @@ async def vcom_reads_back_any_value_from_wr_and_from_ivr_during_and_after_its_sa
 
 
 @suite.test(CHIP)
+async def address_that_is_one_bit_off_reaches_neither_wr_nor_cr(b):
+    await b.power_up()
+    for own, bit in b.sample(product((0x00, 0x02), (0, *range(2, 8))), icarus=1):
+        await b.i2c.write(0x28, [own ^ 1 << bit, 0xFF])
+        assert await b.i2c.write_read(0x28, [own ^ 1 << bit], 1) == b"\0"
+    assert (b["cr_code"], b["vcom_code"], b.changes("ivr_saving")) == (0, 0x40, [])
+
+
+@suite.test(CHIP)
 async def cocotbext_i2c_writes_and_reads_both_addresses(b):
     await b.power_up()
     await b.sleep(2 * US)
@@ -494,6 +503,24 @@ async def adis_stops_three_rails_their_monitors_and_the_backlight(b):
     restart = await b.until("avdd_en", within=b.short(11 * MS))
     assert b.took(b.changes("config_code")[-1][0], restart, b.short(10 * MS))
     await b.until("boost_en", within=b.short(26 * MS))
+
+
+@suite.test(CHIP)
+async def adis_in_any_stage_starts_the_three_rails_again_from_dly2(b):
+    await b.power_up()
+    await b.play("S E8 10 0F P")
+    await b.until("rst_n", within=b.short(26 * MS))
+    # DLY2, DLY3, SS3, SS4 and DLY4 end 10, 15, 20, 25 and 35 ms after ADIS is cleared.
+    for ms, extra in b.sample(product((9, 12, 17, 22, 27, 37, 60), range(4)), icarus=1):
+        await b.play("S E8 00 82 S E8 00 02")
+        cleared = b.changes("config_code")[-1][0]
+        await b.play("S E8 00")
+        await b.clock.until(max(b.cycle + 1, cleared + b.in_cycles(b.short(ms * MS)) - 240) + extra)
+        await b.play("82 P")
+        assert b.high(CONVERTERS) == "vcc_en"
+        await b.play("S E8 00 02 P")
+        restart = await b.until("avdd_en", within=b.short(11 * MS))
+        assert b.took(b.changes("config_code")[-1][0], restart, b.short(10 * MS)), ms
 
 
 @suite.test(CHIP)
