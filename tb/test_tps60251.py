@@ -82,6 +82,8 @@ async def only_a_start_held_for_450_ns_opens_a_transfer(b):
 @suite.test(CHIP)
 async def data_that_looks_like_the_address_is_data(b):
     await RULES.data_that_looks_like_an_address_is_data(b)
+    for value in ("EE", "EF"):
+        await b.play(f"S EE 03 {value} S EE 03 S EF <{value} <00. P")
 
 
 @suite.test(CHIP)

@@ -84,6 +84,17 @@ async def detection_one_cycle_too_early_short_or_late_is_missed(b):
 
 
 @suite.test(CHIP)
+async def high_of_260_us_is_no_detection(b):
+    b.supply(3.6)
+    b.pwm.hold(1)
+    # 260 µs is 3120 cycles.
+    for high in (1300, 3118, 3119, 3120):
+        await b.easyscale.hold(1, b.ns(high))
+        await b.easyscale.hold(0, 2 * US)
+    assert b.high("awake easyscale") == "awake"
+
+
+@suite.test(CHIP)
 async def address_that_is_one_bit_off_8fh_is_ignored(b):
     await start_up(b, easyscale=True)
     for bit in b.sample(range(8), icarus=2):

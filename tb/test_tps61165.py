@@ -150,6 +150,16 @@ async def longest_phases_and_ends_of_stream_are_read(b):
 
 
 @suite.test(CHIP)
+async def high_of_260_us_is_no_detection(b):
+    await wake(b)
+    # 260 µs is 3120 cycles.
+    for high in (1300, 3118, 3119, 3120):
+        await b.easyscale.hold(1, b.ns(high))
+        await b.easyscale.hold(0, 2 * US)
+    assert b.high("awake easyscale") == "awake"
+
+
+@suite.test(CHIP)
 async def all_32_codes_give_the_voltages_of_table_3(b):
     await start_up(b, easyscale=True)
     assert (b["code"], b["level"]) == (31, 200)

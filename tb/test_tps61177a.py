@@ -367,6 +367,19 @@ async def resolution_is_1024_steps_at_5_khz_512_at_10_khz_and_256_above(b):
 
 
 @suite.test(CHIP)
+async def chatter_is_ignored_although_its_glitches_follow_closely(b):
+    await start_up(b)
+    # At 12 MHz a level must last three cycles.
+    for level, glitch, gap in b.sample(product((0, 1), (1, 2), (1, 2)), icarus=2):
+        start = await b.step(20, pwm=level) + 20
+        for _ in range(4):
+            await b.step(glitch, pwm=1 - level)
+            await b.step(gap, pwm=level)
+        await b.cycles(10)
+        assert (b["cs1"], b.changes("cs1", start)) == (level, []), (glitch, gap)
+
+
+@suite.test(CHIP)
 async def slow_input_lights_the_strings_at_its_third_rise(b):
     # A level that is already high at power-up is no rise.
     for level in b.sample((0, 1), icarus=1):
@@ -409,6 +422,12 @@ async def mixed_mode_makes_a_pulse_of_any_length_four_times_as_long(b):
     for high in b.sample((*range(5, 600, 37), 342, 343, 344, 345), icarus=1):
         start = await b.wave(high, 3 * high + 100)
         assert [width for _, width in b.pulses("cs1", start)] == [4 * high]
+    # A low of 20 ms, which is 1920 cycles when shortened, ends a pulse however much is owed.
+    for high in b.sample((700, 1000, 1400, 1900), icarus=1):
+        await b.wave(48, 432, 2)
+        start = await b.wave(high, 2000)
+        [(_, width)] = b.pulses("cs1", start)
+        assert 0 <= width - high - 1920 <= 2, high
 
 
 @suite.test(CHIP)

@@ -175,6 +175,8 @@ async def only_a_start_held_for_450_ns_opens_a_transfer(b):
 @suite.test(CHIP)
 async def data_that_looks_like_the_address_is_data(b):
     await RULES.data_that_looks_like_an_address_is_data(b)
+    for value in ("E8", "E9", "50", "51"):
+        await b.play(f"S E8 15 {value} S E8 15 S E9 <{value} <00. P")
 
 
 @suite.test(CHIP)
@@ -524,6 +526,20 @@ async def adis_in_any_stage_starts_the_three_rails_again_from_dly2(b):
 
 
 @suite.test(CHIP)
+async def avdd_waits_for_as_long_as_adis_is_set_even_without_dly2(b):
+    await start_up(b)
+    await b.play("S E8 06 00 P")
+    for cycles in b.sample(range(1, 5), icarus=1):
+        await b.play("S E8 00 82 S E8 00")
+        held = b.cycle
+        await b.cycles(cycles)
+        await b.play("02 P")
+        # One cycle leaves the hold, one starts DLY2's timer, and one finds that it is over.
+        assert b.changes("avdd_en", held) == [(b.changes("config_code")[-1][0] + 3, 1)]
+        await b.until("shaping_en", within=b.short(26 * MS))
+
+
+@suite.test(CHIP)
 async def gate_shaping_follows_flk_only_after_dly4(b):
     b.set(flk=1)
     await b.power_up()
@@ -577,6 +593,17 @@ async def shorted_rail_latches_as_soon_as_its_soft_start_is_over(b):
     await b.until("rst_n", within=b.short(20 * MS))
     b.rail("vcc", 0.29)
     await b.until("fault", 1, within=1 * US)
+
+
+@suite.test(CHIP)
+async def rail_that_collapses_because_heat_stopped_it_is_no_fault(b):
+    for bit, later in b.sample(product(range(4), (0, 1, 2)), icarus=1):
+        await start_up(b)
+        start = b.cycle + 1
+        cocotb.start_soon(b.force("rail_short", 1 << bit, at=start + later, cycles=10))
+        await b.force("hot", 1, at=start, cycles=20)
+        assert b["fault"] == (0 if later else 1 << bit), (bit, later)
+        await b.power_down()
 
 
 @suite.test(CHIP)
