@@ -233,7 +233,8 @@ async def pwm_that_stops_is_0_or_100_percent_after_1_ms_and_two_periods(b):
 
 @suite.test(CHIP)
 async def rise_in_the_first_three_cycles_after_waking_starts_no_period(b):
-    await pwm_rules.first_rises_start_no_period(b, lambda: start_up(b))
+    await start_up(b)
+    await pwm_rules.first_rises_start_no_period(b)
 
 
 @suite.test(CHIP)

@@ -353,7 +353,8 @@ async def duty_that_is_nearly_halfway_between_two_steps_goes_to_the_nearer(b):
 
 @suite.test(CHIP)
 async def rise_in_the_first_three_cycles_after_waking_starts_no_period(b):
-    await pwm_rules.first_rises_start_no_period(b, lambda: start_up(b))
+    await start_up(b)
+    await pwm_rules.first_rises_start_no_period(b)
 
 
 @suite.test(CHIP)

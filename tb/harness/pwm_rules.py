@@ -5,7 +5,6 @@ from itertools import product
 import cocotb
 
 from .benches import BoardBench
-from .races import Activity
 from .waves import first_period_shows, hold, nearly_halfway, odd_periods
 
 
@@ -28,9 +27,8 @@ async def each_bit_of_the_duty_gives_light(b: BoardBench, led: str) -> None:
         assert (b["level"], b[led]) == (1 << bit, 1)
 
 
-async def first_rises_start_no_period(b: BoardBench, start_up: Activity) -> None:
+async def first_rises_start_no_period(b: BoardBench) -> None:
     """The chip wakes from a dip of the supply, which may be too short to empty its pipelines."""
-    await start_up()
     for dip, rise in b.sample(product((1, 20), range(1, 5)), icarus=1):
         for level in (1, 0, 1, 0):
             await hold(b, level, 30)
@@ -39,7 +37,7 @@ async def first_rises_start_no_period(b: BoardBench, start_up: Activity) -> None
         cocotb.start_soon(b.force("vin_ok", 0, cycles=dip))
         # One cycle of high with the supply back wakes the chip.
         await b.cycles(dip + 1)
-        await hold(b, 0, 0)
+        b.pwm.hold(0)
         await first_period_shows(b, start + dip + 1 + rise, "boost_en")
         assert b["level"] == (768 if rise < 3 else 256), (dip, rise)
 

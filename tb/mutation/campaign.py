@@ -5,13 +5,15 @@ Each step's result is kept by the content of its inputs, so an interrupted run l
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
+from functools import cache
 from pathlib import Path
 
 from edgelit.fpga import toolchain
 from edgelit.toolchain.cache import cached, digest_files
 
 from . import netlist_mutants, source_mutants
-from .equivalence import Verdict, compare
+from .equivalence import Comparison, Verdict
+from .invariant import invariant
 from .lanes import replay
 from .mutants import Netlist
 from .recording import Recording, record
@@ -19,7 +21,10 @@ from .score import Fate, Outcome
 
 KINDS = {"netlist": netlist_mutants.mutated, "source": source_mutants.mutated}
 
-_SOLVING = ("circuit.py", "equivalence.py", "solver.py")
+_SOLVING = [
+    f"{name}.py"
+    for name in ("circuit", "equivalence", "invariant", "lemmas", "miter", "registers", "solver")
+]
 _FATES = {
     Verdict.EQUIVALENT: Fate.EQUIVALENT,
     Verdict.DIFFERENT: Fate.SURVIVED,
@@ -54,19 +59,21 @@ def judge(
         for number, flip_flops in replayed.diverged.items():
             diverged[number] |= flip_flops
     say(f"{chip}: asking the solver about {len(netlist.mutants) - len(caught)} mutants")
+    lemmas = cache(lambda: invariant(chip, recordings[0].timing, netlist.circuit))
+    solving = (digest_files(Path(__file__).parent, *_SOLVING), toolchain.version("yosys"))
+
+    def solved(number: int) -> Fate:
+        def solve(folder: Path) -> None:
+            comparison = Comparison(netlist.circuit, lemmas(), number, diverged[number])
+            (folder / "verdict").write_text(comparison.verdict().value)
+
+        inputs = (netlist.digest, number, sorted(diverged[number]), solving)
+        folder = cached(f"mutation/{chip}/equivalence", inputs, solve)
+        return _FATES[Verdict((folder / "verdict").read_text())]
+
     return [
         Outcome(chip, kind, mutant, Fate.CAUGHT, caught[mutant.number])
         if mutant.number in caught
-        else Outcome(chip, kind, mutant, _solved(chip, netlist, mutant.number, diverged))
+        else Outcome(chip, kind, mutant, solved(mutant.number))
         for mutant in netlist.mutants
     ]
-
-
-def _solved(chip: str, netlist: Netlist, number: int, diverged: dict[int, set[int]]) -> Fate:
-    def solve(folder: Path) -> None:
-        (folder / "verdict").write_text(compare(netlist.circuit, number, diverged[number]).value)
-
-    solving = (digest_files(Path(__file__).parent, *_SOLVING), toolchain.version("yosys"))
-    inputs = (netlist.digest, number, sorted(diverged[number]), solving)
-    folder = cached(f"mutation/{chip}/equivalence", inputs, solve)
-    return _FATES[Verdict((folder / "verdict").read_text())]

@@ -24,8 +24,6 @@ class Circuit:
     gates: Sequence[tuple[int, int]]
     outputs: Mapping[Bit, int]
     wires: Mapping[Bit, int] = field(default_factory=dict)
-    #: The name of the register that each flip-flop is a bit of.
-    registers: Sequence[str] = ()
 
     @classmethod
     def read(cls, graph: Path) -> Self:
@@ -38,29 +36,19 @@ class Circuit:
         ]
         names: dict[str, list[tuple[int, Bit]]] = {}
         for line in graph.with_suffix(".map").read_text(encoding="utf-8").splitlines():
-            if found := re.fullmatch(r"(input|output|latch|wire) (\d+) (\d+) (.*)", line):
+            if found := re.fullmatch(r"(input|output|wire) (\d+) (\d+) (.*)", line):
                 kind, number, place, name = found.groups()
+                # Amaranth numbers a module that has the name of a signal beside it.
+                name = re.sub(r"(?<=\w)\$\d+(?=\.\w+$)", "", name)
                 names.setdefault(kind, []).append((int(number), (name, int(place))))
-        input_names, registers = dict(names["input"]), dict(names.get("latch", []))
+        input_names = dict(names["input"])
         return cls(
             inputs=[input_names[index] for index in range(inputs)],
             next_state=[row[1] for row in rows[1]],
             gates=[(left, right) for _, left, right in rows[3]],
             outputs={bit: rows[2][index][0] for index, bit in names.get("output", [])},
             wires={bit: literal for literal, bit in names.get("wire", [])},
-            registers=[registers.get(index, (str(index),))[0] for index in range(flip_flops)],
         )
-
-    def feeding(self, flip_flops: Iterable[int]) -> set[int]:
-        """The flip-flops that these read, through gates alone."""
-        first = 1 + len(self.inputs)
-        first_gate = first + len(self.next_state)
-        seen, pending = set(), [self.next_state[index] for index in flip_flops]
-        while pending:
-            if (node := pending.pop() >> 1) not in seen:
-                seen.add(node)
-                pending += self.gates[node - first_gate] if node >= first_gate else ()
-        return {node - first for node in seen if first <= node < first_gate}
 
 
 class Builder:
@@ -70,6 +58,7 @@ class Builder:
         self._nodes = 1
         self._inputs: list[int] = []
         self._gates: dict[tuple[int, int], int] = {}
+        self._operands: dict[int, tuple[int, int]] = {}
         #: For each flip-flop's literal, what it takes at the clock's edge.
         self.next_state: dict[int, int] = {}
 
@@ -82,6 +71,12 @@ class Builder:
         self.next_state[literal] = 0
         return literal
 
+    def delayed(self, literal: int) -> int:
+        """`literal`, a cycle later."""
+        flip_flop = self.flip_flop()
+        self.next_state[flip_flop] = literal
+        return flip_flop
+
     def both(self, a: int, b: int) -> int:
         a, b = min(a, b), max(a, b)
         if a == 0 or a ^ b == 1:
@@ -89,11 +84,18 @@ class Builder:
         if a in (1, b):
             return b
         if (a, b) not in self._gates:
-            self._gates[a, b] = self._node()
+            self._gates[a, b] = gate = self._node()
+            self._operands[gate] = a, b
         return self._gates[a, b]
 
+    def all(self, literals: Iterable[int]) -> int:
+        return reduce(self.both, literals, 1)
+
     def any(self, literals: Iterable[int]) -> int:
-        return reduce(self.both, (literal ^ 1 for literal in literals), 1) ^ 1
+        return self.all(literal ^ 1 for literal in literals) ^ 1
+
+    def choose(self, condition: int, if_true: int, if_false: int) -> int:
+        return self.any((self.both(condition, if_true), self.both(condition ^ 1, if_false)))
 
     def differ(self, a: int, b: int) -> int:
         return self.any((self.both(a, b ^ 1), self.both(a ^ 1, b)))
@@ -111,14 +113,25 @@ class Builder:
             nodes.append(self.both(ours(left), ours(right)))
         return ours
 
-    def aiger(self, outputs: Sequence[int]) -> bytes:
-        """A binary AIGER file of all the inputs, and of the rest that `outputs` depend on."""
-        operands = {literal: pair for pair, literal in self._gates.items()}
-        used, pending = set(), list(outputs)
+    def read(self, observer: Circuit, circuit: Circuit, ours: Callable[[int], int]) -> list[int]:
+        """The outputs of `observer`, whose inputs are wires in a copy of `circuit`."""
+        copy = self.copy(observer, {bit: ours(circuit.wires[bit]) for bit in observer.inputs}, ())
+        return [*map(copy, observer.outputs.values())]
+
+    def cone(self, literals: Iterable[int], *, ever: bool = False) -> set[int]:
+        """The nodes that these depend on in the same cycle, or `ever`."""
+        used, pending = set(), list(literals)
         while pending:
             if (node := pending.pop() & ~1) not in used:
                 used.add(node)
-                pending += operands.get(node) or [self.next_state.get(node, 0)]
+                pending += self._operands.get(node, ())
+                if ever and node in self.next_state:
+                    pending.append(self.next_state[node])
+        return used
+
+    def aiger(self, outputs: Sequence[int]) -> bytes:
+        """A binary AIGER file of all the inputs, and of the rest that `outputs` depend on."""
+        operands, used = self._operands, self.cone(outputs, ever=True)
         flip_flops = [literal for literal in self.next_state if literal in used]
         gates = [literal for literal in operands if literal in used]
         numbers = {old: 2 * new for new, old in enumerate([0, *self._inputs, *flip_flops, *gates])}

@@ -1,28 +1,28 @@
 """Whether any inputs, from power-up, make a mutant's outputs differ from the chip's.
 
-The chip and the mutant share every flip-flop but the few that the fault is known to disturb. The
-solver shows that neither an output nor the next value of a shared flip-flop ever differs, and by
-induction the sharing is then right. If a shared one does differ, the mutant gets its own.
+No one way of asking decides every mutant, so several are tried in turn. Each can only fail to find
+a proof: a poor guess costs time, never soundness.
 """
 
 import enum
-from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from itertools import combinations
 
-from .circuit import Builder, Circuit
-from .mutants import free_inputs, selecting
-from .solver import Answer, solve
+from .circuit import Circuit
+from .miter import Miter
+from .registers import Registers
+from .solver import Answer
 
 #: ABC's commands. Reachability with abstraction does most of the work.
 _ENGINE = "pdr -t"
-#: Induction and the rest, which sometimes see at once what that does not.
-_OTHER_ENGINE = "dprove"
 #: Decision diagrams, which get through a long counter but not a whole chip.
-_SMALL_ENGINE = "reach -o -F 100000"
+_SMALL_ENGINE = "reach -F 100000 -B 2000000"
 #: The CPU seconds for one question: at first, and once every quick way has failed.
-_SECONDS, _LONG_SECONDS = 3, 30
-_ROUNDS = 20
-_LOCAL_ROUNDS = 6
+_SECONDS, _LONG_SECONDS = 4, 30
+#: For induction, which is slow to start.
+_INDUCTION_SECONDS = 45
+#: How far a local question grows: by layers of flags, and then by wider registers.
+_LAYERS_OF_FLAGS, _WIDER_REGISTERS = 2, 5
 
 
 class Verdict(enum.Enum):
@@ -31,98 +31,114 @@ class Verdict(enum.Enum):
     UNDECIDED = "undecided"
 
 
-def compare(circuit: Circuit, number: int, disturbed: Collection[int]) -> Verdict:
-    """`disturbed` are the flip-flops seen to differ. A wrong guess costs time, never soundness."""
-    verdict, own = _follow(circuit, number, set(disturbed), _SECONDS)
-    if verdict is not Verdict.UNDECIDED:
-        return verdict
-    whole = miter(circuit, number, own, range(len(circuit.next_state)))
-    if (
-        _holds_locally(circuit, number, own)
-        or _ask(_OTHER_ENGINE, _SECONDS, *whole)[0] is Answer.NEVER
-    ):
-        return Verdict.EQUIVALENT
-    return _follow(circuit, number, own, _LONG_SECONDS)[0]
+class Comparison:
+    """`invariant` has been proved of `circuit`. `disturbed` are the flip-flops seen to differ."""
 
+    def __init__(
+        self, circuit: Circuit, invariant: Circuit, number: int, disturbed: Collection[int]
+    ) -> None:
+        self._circuit, self._invariant, self._number = circuit, invariant, number
+        self._registers = Registers(circuit)
+        self._own = set(disturbed)
+        #: Those too that differ from some state which the chip may never reach.
+        self._suspects = set(disturbed)
 
-def _follow(circuit: Circuit, number: int, own: set[int], seconds: int) -> tuple[Verdict, set[int]]:
-    """Ask about the whole chip, and give the mutant its own copy of each register that differs."""
-    every = set(range(len(circuit.next_state)))
-    for _ in range(_ROUNDS):
-        answer, culprit = _ask(_ENGINE, seconds, *miter(circuit, number, own, every))
-        if answer is Answer.NEVER:
-            return Verdict.EQUIVALENT, own
-        if answer is Answer.UNKNOWN:
-            break
-        if own == every:
-            return Verdict.DIFFERENT, own
-        # An output may have differed only because the sharing was wrong.
-        own = own | (every if culprit is None else register_of(circuit, culprit))
-    return Verdict.UNDECIDED, own
+    def verdict(self) -> Verdict:
+        for seconds in (_SECONDS, _LONG_SECONDS):
+            if (verdict := self.from_power_up(seconds)) is not Verdict.UNDECIDED:
+                return verdict
+            if (
+                self.holds_locally(seconds)
+                or self.holds_from_anywhere(seconds)
+                or self.holds_by_induction(_INDUCTION_SECONDS, thoroughly=seconds == _LONG_SECONDS)
+            ):
+                return Verdict.EQUIVALENT
+        return Verdict.UNDECIDED
 
+    def _miter(self, own: Collection[int], kept: Collection[int] | None = None) -> Miter:
+        return Miter(self._circuit, self._number, own, kept or self._registers.every)
 
-def register_of(circuit: Circuit, flip_flop: int) -> set[int]:
-    """The flip-flops that share a name with this one. A fault may stand between the two."""
-    builder = Builder()
-    state = [builder.input() for _ in circuit.next_state]
-    chip = builder.copy(circuit, free_inputs(builder, circuit) | selecting(0), state)
-    indices = {literal: index for index, literal in enumerate(state)}
-    named = defaultdict(set)
-    for (name, _), literal in circuit.wires.items():
-        if not name.startswith("$") and chip(literal) & ~1 in indices:
-            named[name].add(indices[chip(literal) & ~1])
-    return {flip_flop}.union(*(each for each in named.values() if flip_flop in each))
+    def from_power_up(self, seconds: int) -> Verdict:
+        """Ask about the whole chip. The mutant gets its own copy of each register that differs."""
+        every = self._registers.every
+        while True:
+            answer, culprit = self._miter(self._own).ask(_ENGINE, seconds)
+            if answer is not Answer.RAISED:
+                return Verdict.EQUIVALENT if answer is Answer.NEVER else Verdict.UNDECIDED
+            if self._own == every:
+                return Verdict.DIFFERENT
+            # An output may have differed only because the sharing was wrong.
+            self._own |= every if culprit is None else self._registers.of(culprit)
 
+    def holds_locally(self, seconds: int) -> bool:
+        """For a counter that takes another way to the same end.
 
-def _holds_locally(circuit: Circuit, number: int, own: set[int]) -> bool:
-    """Ask about the flip-flops near the fault alone, and take in more at each false alarm."""
-    centre = set(own)
-    for _ in range(_LOCAL_ROUNDS):
-        kept = centre | circuit.feeding(centre)
-        answer, culprit = _ask(_SMALL_ENGINE, _SECONDS, *miter(circuit, number, own, kept))
-        if answer is not Answer.RAISED:
-            return answer is Answer.NEVER
-        centre = kept if culprit is None or culprit in centre else centre | {culprit}
-    return False
+        Only the flip-flops near the fault are kept, and more of them after each false alarm.
+        """
+        registers = self._registers
+        kept = registers.whole(self._own)
+        answer = self._ask_locally(kept, seconds)
+        for _ in range(_LAYERS_OF_FLAGS):
+            flags = registers.feeding(kept) & registers.flags - kept
+            if answer is Answer.RAISED and flags:
+                kept |= flags
+                answer = self._ask_locally(kept, seconds)
+        wider = {registers.of(index) for index in registers.feeding(kept) - kept - registers.flags}
+        for register in sorted(wider, key=lambda bits: (len(bits), min(bits)))[:_WIDER_REGISTERS]:
+            if answer is Answer.RAISED:
+                kept |= register
+                answer = self._ask_locally(kept, seconds)
+        return answer is Answer.NEVER
 
+    def _ask_locally(self, kept: set[int], seconds: int) -> Answer:
+        """Adds to `kept` each register that gives an alarm, since its own value may bar that."""
+        while kept:
+            miter = self._miter(self._own, kept)
+            miter.assume(miter.lemmas(self._invariant, kept))
+            answer, culprit = miter.ask(_SMALL_ENGINE, seconds)
+            if culprit is None or culprit in kept:
+                return answer
+            kept |= self._registers.of(culprit)
+        return Answer.UNKNOWN
 
-def _ask(
-    engine: str, seconds: int, aiger: bytes, watched: list[int | None]
-) -> tuple[Answer, int | None]:
-    if not watched:
-        return Answer.NEVER, None
-    answer, output = solve(aiger, engine, seconds)
-    return answer, watched[output] if answer is Answer.RAISED else None
+    def holds_from_anywhere(self, seconds: int) -> bool:
+        """For a difference that takes long to arise, and then has no effect."""
+        self._suspects |= self._own
+        while True:
+            miter = self._miter(self._suspects)
+            miter.let_jump(self._lemmas_near(miter))
+            answer, culprit = miter.ask(_ENGINE, seconds)
+            if culprit is None:
+                return answer is Answer.NEVER
+            self._suspects |= self._registers.of(culprit)
 
+    def holds_by_induction(self, seconds: int, *, thoroughly: bool) -> bool:
+        """For registers that differ only while nothing depends on them."""
+        miter = self._miter(self._suspects)
+        return miter.is_silent(self._guesses(miter), seconds, thoroughly=thoroughly)
 
-def miter(
-    circuit: Circuit, number: int, own: Collection[int], kept: Collection[int]
-) -> tuple[bytes, list[int | None]]:
-    """A circuit whose outputs rise on a difference, and for each the flip-flop that it watches.
+    def _lemmas_near(self, miter: Miter) -> list[int]:
+        """Those about the rest of the chip would only slow the solver down."""
+        registers = self._registers
+        watched = {index for index in miter.alarms if index is not None}
+        near = registers.reading(miter.differences.keys()) | {*miter.differences, *watched}
+        for _ in range(2):
+            near |= registers.feeding(near)
+        return miter.lemmas(self._invariant, near)
 
-    None stands for the chip's outputs. The mutant has its `own` flip-flops, which are among those
-    `kept`. The rest may hold anything, so an alarm may be false, but silence is still a proof.
-    """
-    builder = Builder()
-    inputs = free_inputs(builder, circuit)
-    every = range(len(circuit.next_state))
-    state = [builder.flip_flop() if index in kept else builder.input() for index in every]
-    # Kept as differences from the chip's, so that "equal" is one bit at 0 and is soon learnt.
-    difference = {index: builder.flip_flop() for index in sorted(own)}
-    its_state = [builder.differ(state[index], difference.get(index, 0)) for index in every]
-    chip = builder.copy(circuit, inputs | selecting(0), state)
-    mutant = builder.copy(circuit, inputs | selecting(number), its_state)
+    def _guesses(self, miter: Miter) -> Iterator[int]:
+        """Things that may never happen: a lemma fails, or a register differs while a flag is at
+        some level, or while two flags near it are."""
+        builder, registers = miter.builder, self._registers
 
-    def differs(literal: int) -> int:
-        return builder.differ(chip(literal), mutant(literal))
+        def levels(flags: set[int]) -> list[int]:
+            return [miter.state[index] ^ inverse for index in sorted(flags) for inverse in (0, 1)]
 
-    alarms: dict[int | None, int] = {None: builder.any(map(differs, circuit.outputs.values()))}
-    for index, literal in enumerate(circuit.next_state):
-        if index in kept:
-            builder.next_state[state[index]] = chip(literal)
-        if index in own:
-            builder.next_state[difference[index]] = differs(literal)
-        else:
-            alarms[index] = differs(literal)
-    alarms = {watched: alarm for watched, alarm in alarms.items() if alarm}
-    return builder.aiger(list(alarms.values())), list(alarms)
+        yield from (lemma ^ 1 for lemma in self._lemmas_near(miter))
+        for register in sorted({registers.of(index) for index in miter.differences}, key=min):
+            bits = [miter.differences.get(index, 0) for index in sorted(register)]
+            near = registers.feeding(register | registers.reading(register)) & registers.flags
+            pairs = map(builder.all, combinations(levels(near), 2))
+            for guard in (*levels(registers.flags), *pairs):
+                for differs in bits if register <= registers.flags else [builder.any(bits)]:
+                    yield builder.both(guard, differs)

@@ -49,4 +49,5 @@ def solve(aiger: bytes, commands: str, seconds: int) -> tuple[Answer, int]:
             raise ToolError(f"ABC failed with status {done.returncode}:\n{done.stderr}")
         words = (folder / "status.txt").read_text().split()
     answer = Answer(words[0])
-    return answer, int(words[3]) if answer is Answer.RAISED else 0
+    # A circuit with no flip-flops gives no trace, and so names no output.
+    return answer, int(words[3]) if answer is Answer.RAISED and words[3] != "NULL" else 0

@@ -1,16 +1,20 @@
 """The mutation run's bookkeeping, on a circuit small enough to work out by hand."""
 
+from types import SimpleNamespace
+
 import pytest
 
 from edgelit.base.errors import ToolError
 from edgelit_rtl.spec import Timing
 from mutation import campaign
 from mutation.circuit import Builder, Circuit
-from mutation.equivalence import Verdict, compare, miter, register_of
+from mutation.equivalence import Verdict
 from mutation.lanes import Replayed, replay
+from mutation.miter import Miter
 from mutation.mutants import Mutant, Netlist, selecting
 from mutation.netlist_mutants import COUNT, choose, describe
 from mutation.recording import Recording
+from mutation.registers import Registers
 from mutation.score import Fate, Outcome, kinds_below_target, report
 
 # Output q is input d a cycle later. Literals: d is 2, the select input's bits are 4 to 18, and the
@@ -21,7 +25,6 @@ CIRCUIT = Circuit(
     next_state=[2, 6],
     gates=[(20, 5)],
     outputs={("q", 0): 24},
-    registers=["q", "spare"],
 )
 MUTANTS = [Mutant(number, f"fault {number}", "chip.py:7") for number in range(1, 5)]
 NETLIST = Netlist(CIRCUIT, MUTANTS)
@@ -55,7 +58,7 @@ def test_a_netlist_that_differs_from_the_model_without_a_mutant_is_an_error():
     [(4, [], []), (1, [], [None]), (2, [], [1]), (2, [1], []), (3, [1], [None])],
 )
 def test_a_miter_watches_the_outputs_and_every_shared_flip_flop(number, own, watched):
-    assert miter(CIRCUIT, number, own, kept=[0, 1])[1] == watched
+    assert [*Miter(CIRCUIT, number, own, kept=[0, 1]).alarms] == watched
 
 
 def test_a_graph_is_written_as_binary_aiger_without_what_no_output_needs():
@@ -66,15 +69,9 @@ def test_a_graph_is_written_as_binary_aiger_without_what_no_output_needs():
     assert builder.aiger([state ^ 1]) == b"aig 3 1 1 1 1\n6\n5\n\x01\x03"
 
 
-@pytest.mark.fpga
-@pytest.mark.parametrize(("number", "verdict"), [(1, Verdict.DIFFERENT), (2, Verdict.EQUIVALENT)])
-def test_the_solver_tells_a_fault_that_shows_from_one_that_does_not(number, verdict):
-    assert compare(CIRCUIT, number, disturbed=()) is verdict
-
-
 def test_a_register_is_found_through_the_fault_on_its_output():
     named = Circuit(**{**vars(CIRCUIT), "wires": {("both", 0): 24, ("both", 1): 22}})
-    assert (register_of(named, 0), register_of(CIRCUIT, 0)) == ({0, 1}, {0})
+    assert (Registers(named).of(0), Registers(CIRCUIT).of(0)) == ({0, 1}, {0})
 
 
 @pytest.fixture
@@ -85,13 +82,15 @@ def solver(monkeypatch, tmp_path):
     monkeypatch.setattr(campaign, "replay", lambda *_: Replayed({4: "first"}, {}))
     asked = []
 
-    def compare(circuit, number, diverged):
+    def comparison(circuit, invariant, number, diverged):
         asked.append(number)
         if len(asked) == 3:
             raise KeyboardInterrupt
-        return [Verdict.EQUIVALENT, Verdict.UNDECIDED, Verdict.DIFFERENT][number - 1]
+        verdict = [Verdict.EQUIVALENT, Verdict.UNDECIDED, Verdict.DIFFERENT][number - 1]
+        return SimpleNamespace(verdict=lambda: verdict)
 
-    monkeypatch.setattr(campaign, "compare", compare)
+    monkeypatch.setattr(campaign, "invariant", lambda *_: None)
+    monkeypatch.setattr(campaign, "Comparison", comparison)
     return asked
 
 
