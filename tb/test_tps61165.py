@@ -239,6 +239,14 @@ async def after_a_bad_bit_only_a_high_over_410_us_makes_it_listen(b):
 
 
 @suite.test(CHIP)
+async def long_high_inside_a_byte_ends_it_but_a_long_low_is_a_bad_bit(b):
+    await start_up(b, easyscale=True)
+    for bit, codes in (((24, LONGEST + 1), [10]), ((LONGEST + 1, 24), [])):
+        await b.easyscale.bits([0, tuple(map(b.ns, bit))])
+        assert await send(b, byte(0x72), byte(10)) == codes, bit
+
+
+@suite.test(CHIP)
 async def bit_may_be_two_cycles_short_of_2_to_1_but_not_three(b):
     await wake(b, easyscale=True)
     for short in b.sample((24, 25, 43, 150, 341, 683, 1366, 2461), icarus=1):

@@ -367,6 +367,23 @@ async def resolution_is_1024_steps_at_5_khz_512_at_10_khz_and_256_above(b):
 
 
 @suite.test(CHIP)
+async def each_resolution_holds_near_its_limits_and_for_duties_of_any_size(b):
+    await start_up(b, ANALOG)
+    await b.wave(240, 240, 11)
+    await b.step(20, pwm=1)
+    near = [
+        limit + side * (1 << bit) for limit in (1200, 2400) for side in (-1, 1) for bit in range(10)
+    ]
+    for period, _ in b.sample(product(near, range(4)), icarus=2):
+        steps = 1024 if period >= 2400 else 512 if period >= 1200 else 256
+        high = b.rng.randint(max(21, period - 1920), min(period - 14, 1920))
+        await b.step(high - 20)
+        await b.step(period - high, pwm=0)
+        await b.step(20, pwm=1)
+        assert b["level"] == int(steps * high / period + 0.5) * 1024 // steps, (high, period)
+
+
+@suite.test(CHIP)
 async def chatter_is_ignored_although_its_glitches_follow_closely(b):
     await start_up(b)
     # At 12 MHz a level must last three cycles.
