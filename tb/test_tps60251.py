@@ -39,6 +39,11 @@ async def light_up(b, enable=0x3D, address=0x77):
 
 
 @suite.test(CHIP)
+async def very_first_write_works_with_the_longest_data_hold(b):
+    await RULES.first_write_works_if_sda_stays_low_into_the_acknowledge(b)
+
+
+@suite.test(CHIP)
 async def every_register_starts_at_0_and_bits_marked_x_read_0(b):
     await b.power_up()
     await b.play("S EE 00 S EF <00 <00 <00 <00. P")

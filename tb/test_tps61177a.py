@@ -39,6 +39,11 @@ async def start_up(b, mode=DIRECT, pwm=0):
 
 
 @suite.test(CHIP)
+async def very_first_write_works_with_the_longest_data_hold(b):
+    await RULES.first_write_works_if_sda_stays_low_into_the_acknowledge(b)
+
+
+@suite.test(CHIP)
 async def every_register_has_its_default_and_its_width(b):
     await b.power_up()
     await b.play("S 58 A0 S 59 <01 <05 <03 <01 <00 <00. P  S 58 FF S 59 <00. P")
@@ -159,6 +164,16 @@ async def access_at_once_after_a_save_is_stretched_until_its_end(b):
 
 
 @suite.test(CHIP)
+async def no_other_address_is_stretched_during_a_save(b):
+    await b.power_up()
+    for address in b.sample(sorted(set(range(128)) - {0x2C}), icarus=2):
+        if not b["saving"]:
+            await b.play("S 58 FF 80 P")
+        assert not await b.i2c.probe(address)
+    assert b.changes("scl_oe") == []
+
+
+@suite.test(CHIP)
 async def access_just_before_and_just_after_the_end_of_a_save_succeeds(b):
     await b.power_up()
     stretched = []
@@ -203,6 +218,16 @@ async def controller_that_overdrives_the_stretch_is_served_and_may_start_the_sav
     assert b.took(stop, await b.until("saved", within=b.short(50 * MS)), b.short(50 * MS))
     await b.power_cycle()
     assert b["cs_code"] == 3
+
+
+@suite.test(CHIP)
+async def byte_that_is_written_during_a_save_is_not_saved(b):
+    b.i2c.scl.pull = None
+    await b.power_up()
+    await b.play("S 58 A1 0A S 58 FF 80 P  S 58 A1 03 P")
+    await b.until("saved", within=b.short(50 * MS))
+    await b.power_cycle()
+    assert b["cs_code"] == 0x0A
 
 
 @suite.test(CHIP)

@@ -26,6 +26,13 @@ class I2CRules:
     #: This register and the next hold at least two bits.
     register: int
 
+    async def first_write_works_if_sda_stays_low_into_the_acknowledge(self, b: BoardBench) -> None:
+        """A chip never forgets that it was once addressed, so this is a bench's first test."""
+        await b.power_up()
+        b.i2c.timing = I2CTiming(t_hd_dat=900)
+        await b.i2c.write(self.address, [self.register, 2])
+        assert await b.i2c.write_read(self.address, [self.register], 1) == b"\x02"
+
     async def limits_are_met_at_each_phase(self, b: BoardBench) -> None:
         await b.power_up()
         for value, timing in enumerate(_LIMITS[: b.count(4, icarus=3)]):
