@@ -137,7 +137,7 @@ def test_the_netlist_agrees_with_the_model(chip, tmp_path):
 @pytest.mark.parametrize(
     ("name", "cells", "mhz"),
     [
-        ("i2c_target", 125, 60),
+        ("i2c_target", 80, 60),
         ("easyscale_decoder", 199, 35),
         ("tps61165", 640, 35),
         *((chip, 1280, 35) for chip in CHIPS if chip != "tps61165"),

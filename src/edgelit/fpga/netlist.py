@@ -23,7 +23,7 @@ class Target(NamedTuple):
 #: A chip must fit an iCE40 1K, or half of one, and the I2C target must match verilog-i2c's.
 TARGETS = {
     **{name: Target(chip.logic_cells, 35) for name, chip in CHIPS.items()},
-    "i2c_target": Target(125, 60),
+    "i2c_target": Target(80, 60),
 }
 #: nextpnr is asked for more than any design needs, so that it always tries its hardest.
 _ASKED_MHZ = "60"
