@@ -20,7 +20,7 @@ class Target(NamedTuple):
     mhz: int
 
 
-#: A chip must fit an iCE40 1K, or half of one, and the I2C target must match verilog-i2c's.
+#: A chip must fit an iCE40 1K, or half of one. The I2C target must stay cheap to reuse.
 TARGETS = {
     **{name: Target(chip.logic_cells, 35) for name, chip in CHIPS.items()},
     "i2c_target": Target(80, 60),
